@@ -1,0 +1,1 @@
+"""Text -> syntax trees -> an exact expression graph with its domain conditions. Internal."""

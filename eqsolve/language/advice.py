@@ -1,0 +1,33 @@
+"""Notes on text that is valid but might not mean what was intended."""
+
+from eqsolve.language.functions import NAMES
+from eqsolve.language.tree import Statement, Tree, walk
+
+
+def reading_notes(
+    statements: list[Statement], unknowns: list[str], used: set[str], builtin: set[str]
+) -> list[str]:
+    calls: dict[str, Tree] = {}
+    notes: dict[str, None] = {}
+    for tree in walk(*(side for statement in statements for side in statement.sides)):
+        if tree.kind == "call":
+            calls.setdefault(tree.text, tree)
+            angle = tree.parts[0].text
+            if tree.text in ("sin", "cos", "tan") and angle.isdigit() and 10 <= float(angle) <= 360:
+                notes[f"{tree.text}({angle}) is in radians; write {angle}° for degrees."] = None
+    if "log" in calls and "ln" in calls:
+        raise calls["log"].place.error(
+            "'log' beside 'ln' can be read in two ways. Write log10(x) for base 10, or ln(x) for base e."
+        )
+    if "log" in calls:
+        notes["log is the natural logarithm; write log10 for base 10."] = None
+    if "e" in used and "e" in builtin:
+        notes["e is Euler's number; give it a value or a range to use it as your own name."] = None
+    for name in unknowns[:200]:
+        for cut in range(1, min(len(name), 8)):
+            head, tail = name[:cut], name[cut:]
+            if head in NAMES and (tail in used or tail in ("x", "y", "z")):
+                notes[f"{name} is read as one unknown; write {head}({tail}) for the function."] = None
+            elif name.islower() and tail in used and (head in used or head == "pi"):
+                notes[f"{name} is read as one unknown; write {head}*{tail} for a product."] = None
+    return list(notes)

@@ -1,0 +1,56 @@
+"""Numerical code reports progress here. Nothing is shown unless a command is listening."""
+
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from typing import Any
+
+_QUIET_SECONDS = 0.7
+
+
+class _Display:
+    def __init__(self) -> None:
+        self.started = time.perf_counter()
+        self.announced = False
+        self.status: Any = None
+
+    def show(self, message: str) -> None:
+        if time.perf_counter() - self.started < _QUIET_SECONDS or not sys.stderr.isatty():
+            return
+        from rich.console import Console
+        from rich.text import Text
+
+        if self.status is None:
+            self.status = Console(stderr=True).status(Text(message))
+            self.status.start()
+        self.status.update(Text(message))
+
+
+_display: ContextVar[_Display | None] = ContextVar("display", default=None)
+
+
+def report(message: str) -> None:
+    if display := _display.get():
+        display.show(message)
+
+
+def compiling() -> None:
+    display = _display.get()
+    if display and not display.announced:
+        display.announced = True
+        print("Compiling the numerical kernels; this happens once and takes a few seconds.", file=sys.stderr)
+
+
+@contextmanager
+def shown() -> Iterator[None]:
+    """Show the reports on standard error while the block runs."""
+    display = _Display()
+    token = _display.set(display)
+    try:
+        yield
+    finally:
+        _display.reset(token)
+        if display.status is not None:
+            display.status.stop()
