@@ -1,0 +1,23 @@
+"""Du, Duan, Liao and Li, "Improved Quantum Particle Swarm Optimization by Bloch Sphere".
+
+The paper's 3 by 3 gates hold tangents and are singular. Their effect is to add to the angles, so they
+are never formed.
+"""
+
+import numpy as np
+
+from eqsolve.arrays import Floats
+from eqsolve.optimize.qpso import QPSO
+
+
+class BQPSO(QPSO):
+    recommended = QPSO.recommended | {"population": 30}
+    paper = QPSO.paper | {"iterations": 100}
+    chains = 3
+
+    def first_angles(self) -> Floats:
+        return np.stack([self.rng.uniform(0, top, self.shape) for top in (2 * np.pi, np.pi)], axis=1)
+
+    def amplitudes(self, angles: Floats) -> Floats:
+        (cos_phi, cos_theta), (sin_phi, sin_theta) = (f(angles).swapaxes(0, 1) for f in (np.cos, np.sin))
+        return np.concatenate([cos_phi * sin_theta, sin_phi * sin_theta, cos_theta])
