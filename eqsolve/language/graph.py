@@ -10,7 +10,7 @@ domain conditions first. A node equals its text wherever the text is defined.
 """
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Container, Iterable, Mapping
 from fractions import Fraction
 from typing import Any, TypeAlias
 
@@ -178,13 +178,13 @@ class Graph:
             return 0
         return _AT_ZERO.get(function) if x == 0 else None
 
-    def reachable(self, roots: Iterable[int]) -> list[int]:
-        """The nodes under `roots`, children first."""
-        seen = set(roots)
+    def reachable(self, roots: Iterable[int], known: Container[int] = ()) -> list[int]:
+        """The nodes under `roots`, children first, stopping short of those that are `known`."""
+        seen = {root for root in roots if root not in known}
         stack = list(seen)
         while stack:
             for child in _children(self.nodes[stack.pop()]):
-                if child not in seen:
+                if child not in seen and child not in known:
                     seen.add(child)
                     stack.append(child)
         return sorted(seen)

@@ -67,7 +67,7 @@ _SPELLINGS = {
 }
 _OPERATORS = {spelling: kind for kind, spellings in _SPELLINGS.items() for spelling in spellings.split()}
 _SPECIAL_NAMES = {"π": "pi", "∞": "inf", r"\infty": "inf"}
-_GREEK = re.compile(
+GREEK = re.compile(
     r"(var)?(alpha|beta|gamma|delta|epsilon|zeta|eta|theta|iota|kappa|lambda|mu|nu|xi|pi|rho|sigma|tau"
     r"|upsilon|phi|chi|psi|omega)",
     re.IGNORECASE,
@@ -106,7 +106,7 @@ def _classify(group: str, text: str, place: Place) -> tuple[str, str]:
     if group == "command":
         name = _name(text[1:])
         stem = name.partition("_")[0]
-        if stem in NAMES or _GREEK.fullmatch(stem):
+        if stem in NAMES or GREEK.fullmatch(stem):
             return "name", name
         raise place.error(f"the LaTeX command '{text}' is not supported. Write it in plain symbols.")
     hint = _HINTS.get(text, "Write only mathematics, as in x^2 + 2x = 3; program code is never run.")

@@ -1,0 +1,74 @@
+"""The command `eqsolve`."""
+
+import argparse
+from collections.abc import Sequence
+from typing import Any
+
+import eqsolve
+from eqsolve import command
+from eqsolve.command import given, number, text, whole, words
+from eqsolve.errors import InputError
+from eqsolve.language import limits
+
+_EXAMPLES = """\
+examples:
+  eqsolve "x^2 + y^2 = 4" "x*y = 1"               every real root, with proofs
+  eqsolve "tan(2t) = 1" "0 < t < 6"               within a range
+  eqsolve -f reactor.txt                          equations from a file
+  eqsolve "cos(x) = x" --compare --x0 "x=1"       QPSO beside fsolve and Newton
+
+Finds the real roots of a nonlinear system, with no initial guess."""
+
+
+def _assignments(argument: str) -> dict[str, float] | list[float]:
+    parts = [part.rpartition("=") for part in words(argument)]
+    if not any(name for name, _, _ in parts):
+        return command.numbers(argument)
+    if not all(name for name, _, _ in parts):
+        raise argparse.ArgumentTypeError('write each value with its name, as in "x=1.5,y=-3"')
+    return {name.strip(): number(value) for name, _, value in parts}
+
+
+def _parser() -> command.Parser:
+    parser = command.Parser("eqsolve", _EXAMPLES)
+    add = parser.add_argument_group("the problem").add_argument
+    add("statements", nargs="*", type=text, metavar="STATEMENT", help="an equation, a constant or a range")
+    add("-f", "--file", type=text, action="append", help="read statements from a file; - is standard input")
+    add = parser.add_argument_group("the method").add_argument
+    add("--method", type=words, help="auto (the default); or qpso, fsolve, newton, bqpso, ... to run it alone")
+    add("--compare", action="store_true", help="qpso, fsolve and newton side by side, or --method a,b,c")
+    add("--x0", type=_assignments, metavar='"x=1,y=2"', help="a start for fsolve and newton")
+    add("--runs", type=whole, metavar="N", help="runs of each method in --compare (10)")
+    add("--settings", type=text, metavar="paper", help="give a swarm the settings of its paper")
+    add("--time-limit", type=number, metavar="SECONDS", help="then give what was found (10)")
+    add("--seed", type=whole, dest="rng", metavar="N", help="for the random numbers (0)")
+    add("--workers", type=whole, metavar="N", help="processes for --compare (1)")
+    parser.add_output_options()
+    return parser
+
+
+def _source(arguments: argparse.Namespace) -> str:
+    from eqsolve.files import decode, read_bytes
+
+    texts = [decode(read_bytes(path, 4 * limits.TEXT_LENGTH), path) for path in arguments.file or ()]
+    return "\n".join([*(item.removesuffix("\n") for item in texts), *arguments.statements])
+
+
+def _job(arguments: argparse.Namespace) -> tuple[Any, bool]:
+    source, methods = _source(arguments), arguments.method
+    common = given(arguments, "time_limit", "rng", "x0")
+    if arguments.settings:
+        common["options"] = {"settings": arguments.settings}
+    if arguments.compare:
+        if methods:
+            common["methods"] = methods if len(methods) > 1 else list(dict.fromkeys([*methods, "fsolve", "newton"]))
+        comparison = eqsolve.compare(source, **common, **given(arguments, "runs", "workers"))
+        return comparison, any(row["successes"] for row in comparison.rows)
+    if given(arguments, "runs", "workers") or len(methods or ()) > 1:
+        raise InputError("--runs, --workers and a list of methods go with --compare. Add it, or leave them out.")
+    result = eqsolve.solve(source, method=methods[0] if methods else "auto", **common)
+    return result, bool(result.roots)
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    return command.run(_parser(), _job, argv)

@@ -1,0 +1,1 @@
+"""Finding roots, judging them, and proving what can be proved."""

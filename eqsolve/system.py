@@ -1,0 +1,140 @@
+"""`parse`, and the system that it returns."""
+
+from collections.abc import Iterable, Mapping
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from eqsolve.arrays import Floats
+from eqsolve.errors import InputError, real
+from eqsolve.language.grammar import read
+from eqsolve.language.statements import Model, build_model
+from eqsolve.language.tree import Statement, show_statement
+from eqsolve.present import latex
+from eqsolve.present.blocks import Formulas
+
+if TYPE_CHECKING:
+    from eqsolve.tape.tape import Tape
+
+_ECHOED = 40
+
+
+class System:
+    """A system of equations. Points are sequences in the order of `variables`, or dicts keyed by name."""
+
+    def __init__(self, model: Model, source: tuple[Any, ...]) -> None:
+        self._model = model
+        self._source = source  # the arguments of `build_model`
+        self.names = list(model.names)
+        estimates = model.problem.graph.estimates
+        self.constants = {name: estimates[node] for name, node in model.constants.items()}
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return System, (self._model, self._source)
+
+    def _sympy(self, nodes: list[int]) -> list[Any]:
+        from eqsolve.language.symbolic import to_sympy
+
+        return to_sympy(self._model.problem.graph, nodes)
+
+    @cached_property
+    def equations(self) -> list[Any]:
+        """SymPy expressions that are zero at a root: each left side less its right side."""
+        return self._sympy(self._model.problem.equations)
+
+    @cached_property
+    def variables(self) -> list[Any]:
+        """The unknowns as real SymPy symbols. `names` has them as strings."""
+        return self._sympy(self._model.problem.unknowns)
+
+    @cached_property
+    def _tape(self) -> "Tape":
+        from eqsolve.tape.tape import Tape
+
+        return Tape(self._model.problem)
+
+    def _point(self, x: Any, what: str = "The point") -> Floats:
+        wanted = f"{what} needs one number for each of {', '.join(self.names[:20])}"
+        if isinstance(x, Mapping):
+            given = {str(name): value for name, value in x.items()}
+            if given.keys() != set(self.names):
+                raise InputError(f"{wanted}, but has {', '.join(list(given)[:20]) or 'none'}.")
+            x = [given[name] for name in self.names]
+        try:
+            return np.array(x, dtype=float).reshape(len(self.names))
+        except (TypeError, ValueError):
+            raise InputError(f"{wanted}.") from None
+
+    def _start(self, x0: Any) -> Floats | None:
+        return None if x0 is None else np.array([real("x0", value) for value in self._point(x0, "x0")])
+
+    def residuals(self, x: Any) -> Floats:
+        """Each left side less its right side; NaN where the text is undefined."""
+        point = self._point(x)
+        f = self._tape.residuals(point)
+        in_hole = np.isfinite(f).all() and self.objective(point) == np.inf
+        return np.full_like(f, np.nan) if in_hole else f
+
+    def jacobian(self, x: Any) -> Floats:
+        """The exact partial derivatives, with a row for each equation."""
+        return self._tape.jacobian(self._point(x))
+
+    def objective(self, x: Any) -> Any:
+        """The sum of |residuals|; infinite where undefined. An array (variables, points) gives an array."""
+        if isinstance(x, np.ndarray) and x.ndim == 2 and len(x) == len(self.names):
+            return self._tape.objective(x.T, ranges=False)
+        return float(self._tape.objective(self._point(x)[None], ranges=False)[0])
+
+    def _as_read(self) -> list[str]:
+        return [show_statement(item) for item in self._model.statements]
+
+    def _echo(self) -> Formulas:
+        statements = self._model.statements
+        plain = [show_statement(item) for item in statements[:_ECHOED]]
+        typeset = [latex.statement(item) for item in statements[:_ECHOED]]
+        if len(statements) > _ECHOED:
+            plain.append(f"... and {len(statements) - _ECHOED:,} more")
+            typeset.append(r"\ldots")
+        return Formulas("Read as", plain, typeset)
+
+    def __repr__(self) -> str:
+        return f"System({self._echo().plain!r})"
+
+
+def statements_of(equations: Any) -> list[Statement]:
+    if isinstance(equations, str):
+        return read(equations)
+    if isinstance(equations, bytes | Mapping):
+        raise InputError("Give the equations as a string, or as a list of strings or SymPy expressions.")
+    items = list(equations) if isinstance(equations, Iterable) or hasattr(equations, "shape") else [equations]
+    if all(isinstance(item, str) for item in items):
+        return read("\n".join(items))
+    from eqsolve.language.symbolic import from_sympy
+
+    symbols = tuple(str(symbol) for item in items for symbol in getattr(item, "free_symbols", ()))
+    typed = read("\n".join(item if isinstance(item, str) else "" for item in items), symbols)
+    return typed + [from_sympy(item, line) for line, item in enumerate(items, 1) if not isinstance(item, str)]
+
+
+def prepare(equations: Any, bounds: Any, constants: Any, parameter: str | None = None) -> System:
+    if isinstance(equations, System):
+        if bounds is None and constants is None and parameter is None:
+            return equations
+        statements, own_bounds, own_constants = equations._source
+        bounds, constants = _merged(own_bounds, bounds), _merged(own_constants, constants)
+    else:
+        statements = statements_of(equations)
+    model = build_model(statements, bounds, constants, parameter)
+    return System(model, (statements, dict(bounds or {}), dict(constants or {})))
+
+
+def _merged(own: dict[Any, Any], given: Any) -> Any:
+    return own if given is None else {**own, **given} if isinstance(given, Mapping) else given
+
+
+def parse(
+    equations: Any, *, bounds: Mapping[Any, Any] | None = None, constants: Mapping[Any, Any] | None = None
+) -> System:
+    """Read equations without solving them. `solve`, `compare` and `sweep` also accept the result."""
+    return prepare(equations, bounds, constants)

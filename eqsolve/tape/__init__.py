@@ -1,0 +1,1 @@
+"""Expressions as flat instruction arrays, and the compiled kernels that interpret them."""
