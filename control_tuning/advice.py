@@ -1,0 +1,68 @@
+"""What the user should know about a tuning beyond its figures."""
+
+import math
+from collections.abc import Iterator
+
+from control_tuning.assessment import Assessment
+from control_tuning.limits import Limit
+from control_tuning.plant import Plant
+from control_tuning.task import Task
+
+_FRAGILE = 2.0  # Ms
+_SLOW_SAMPLING = 0.3  # crossover times sample time; the hold then costs about 9 degrees
+
+
+def _why_no_loop(plant: Plant, controller: str) -> str:
+    poles, zeros = plant.in_s(plant.poles), plant.in_s(plant.zeros)
+    for pole in poles[poles.real >= -1e-9 * abs(poles)]:
+        if (abs(zeros - pole) <= 1e-6 * abs(pole)).any():
+            place = f"{pole.real + 0:.4g}" if not pole.imag else f"{pole:.4g}"
+            return f"A zero cancels the plant's pole at s = {place}, so no controller can make that mode stable."
+    if plant.integrators < 0 and "i" in controller:
+        return "The plant has a zero at s = 0, so integral action cannot be stable. Try the controller p or pd."
+    hint = "" if controller == "pid" else " Try the controller pid."
+    return f"The search found no {controller.upper()} controller that makes this plant stable. That is not a proof.{hint}"
+
+
+def sampling_warning(found: Assessment, h: float) -> str | None:
+    bandwidth = found.figures["bandwidth"]
+    if not _SLOW_SAMPLING < bandwidth * h < math.inf:
+        return None
+    return (
+        f"The sample time {h:g} s is slow for this loop: the hold alone costs {math.degrees(bandwidth * h / 2):.0f} "
+        f"degrees of phase at the crossover. {0.15 / bandwidth:.2g} s or less would hardly matter."
+    )
+
+
+def _walls(task: Task, found: Assessment) -> Iterator[str]:
+    assert task.experiment and found.gains
+    walls = []
+    for name, (low, high) in zip(("kp", "ki", "kd"), task.experiment.box.tolist(), strict=True):
+        value = getattr(found.gains, name)
+        if name[1] in task.controller and low < high and min(value - low, high - value) <= 1e-3 * (high - low):
+            walls.append(f"{name} = {value:.4g} in [{low:g}, {high:g}]")
+    if walls:
+        yield f"The best point lies on the wall of the search box ({'; '.join(walls)}), so the box shapes the answer."
+    if "i" in task.controller and abs(found.gains.ki) <= 1e-3 * abs(task.experiment.box[1]).max():
+        yield "ki is zero or nearly so: J does not reward integral action, and a steady load will leave a steady error."
+
+
+def notes_on(task: Task, found: Assessment, limits: list[Limit], searched: bool) -> Iterator[str]:
+    plant = task.process.plant
+    if found.gains is None:
+        yield _why_no_loop(plant, task.controller)
+    if found.gains is None or not found.stable:
+        return
+    for limit in (limit for limit in limits if not found.meets(limit)):
+        figure = f"{found.figure(limit):.4g}{limit.kind.unit}"
+        yield f"The limit {limit} is not met: {'the best reached' if searched else 'the figure'} is {figure}."
+    if searched and task.experiment:
+        yield from _walls(task, found)
+    if found.figures["ms"] > _FRAGILE:
+        yield f"Ms is above {_FRAGILE:g}, so a modest error in the model could make this loop ring or go unstable."
+    if found.figures["steady_state_error"] and searched and not task.experiment:
+        yield "Without integral action a steady error remains. The cost charges it for 20 of the plant's time scales."
+    if searched and not plant.corners.size and any(limit.name == "bandwidth" and not limit.stated for limit in limits):
+        yield "This plant has no time scale of its own, so the default bandwidth is 1 rad/s. State the one you want."
+    if not plant.dt and (warning := sampling_warning(found, task.process.h)):
+        yield warning

@@ -1,0 +1,108 @@
+"""The command `pidtune`."""
+
+import argparse
+from collections.abc import Sequence
+from typing import Any
+
+import control_tuning
+from eqsolve import command
+from eqsolve.command import given, number, numbers, text, whole, words
+from eqsolve.errors import InputError, real
+
+_EXAMPLES = """\
+examples:
+  pidtune "exp(-2s)/(10s+1)"                          robust PID gains
+  pidtune "exp(-2s)/(10s+1)" --controller pi --ms 1.4 --compare
+  pidtune "1/(s+1)^3" --gains 2,1,0.5                 judge your own gains
+  pidtune --preset servo                              the servo experiment of Du et al.
+
+Finds PID gains for a plant in s, with exact dead time and limits on robustness."""
+_LIMITS = {
+    "ms": "peak sensitivity (1.6)",
+    "mt": "peak complementary sensitivity",
+    "overshoot": "in percent (10 with the cost balanced)",
+    "settling": "time to stay within 2%%",
+    "bandwidth": "gain crossover in rad/s (derived from the plant)",
+    "noise_gain": "the controller's high-frequency gain",
+    "phase_margin": "at least, in degrees",
+    "gain_margin": "at least, as a ratio, in both directions",
+}
+_LOOP = (
+    *("preset", "controller", "cost", "delay", "sample_time", "limit", "anti_windup", "step"),
+    *("weights", "box", "horizon", "penalty", *_LIMITS),
+)
+
+
+def _limit(argument: str) -> float | list[float]:
+    return numbers(argument) if "," in argument else number(argument)
+
+
+def _box(argument: str) -> list[list[float]]:
+    return [[number(end) for end in (part if ":" in part else "0:" + part).split(":")] for part in words(argument)]
+
+
+def _parser() -> command.Parser:
+    parser = command.Parser("pidtune", _EXAMPLES)
+    add = parser.add_argument_group("the loop").add_argument
+    add("plant", nargs="?", type=text, metavar="PLANT", help="a transfer function in s")
+    add("--preset", type=text, metavar="servo", help="a ready-made experiment in place of a plant")
+    add("--delay", type=number, metavar="SECONDS", help="dead time to add to the plant")
+    add("--controller", type=text, metavar="pid", help="pid (the default), pi, pd or p")
+    add("--filter", type=number, metavar="N", help="the derivative filter is tf = kd/(kp N) (10)")
+    add("--setpoint-weights", action="store_true", default=None, help="tune b and c too")
+    add("--sample-time", type=number, metavar="SECONDS", help="for a digital loop")
+    add("--limit", type=_limit, metavar="LOW,HIGH", help="the actuator's range, or one number for +-")
+    add("--anti-windup", action=argparse.BooleanOptionalAction, help="(on, except in the servo preset)")
+    add("--step", type=number, metavar="SIZE", help="the setpoint step, for use with --limit (1)")
+    add("--gains", type=numbers, metavar="KP,KI,KD[,TF,B,C]", help="judge these gains instead of tuning")
+    add = parser.add_argument_group("limits (inf lifts a default)").add_argument
+    for name, meaning in _LIMITS.items():
+        add("--" + name.replace("_", "-"), type=number, metavar="X", help=meaning)
+    add = parser.add_argument_group("the search").add_argument
+    add("--cost", type=text, help="balanced (the default), iae, ise, itae, load-iae or weighted")
+    add("--method", type=words, help="the optimiser (bqpso); a list compares optimisers")
+    add("--no-polish", action="store_false", dest="polish", default=None, help="leave out the local search")
+    add("--compare", action="store_true", help="beside the classical rules; for weighted, three optimisers")
+    add("--runs", type=whole, metavar="N", help="runs of each optimiser in --compare (10)")
+    add("--workers", type=whole, metavar="N", help="processes for those runs (1)")
+    add("--seed", type=whole, dest="rng", metavar="N", help="for the random numbers (0)")
+    add = parser.add_argument_group("the cost weighted").add_argument
+    add("--weights", type=numbers, metavar="W1,W2,W3,W4", help="(0.999,0.001,2,100)")
+    add("--box", type=_box, metavar="0:20,0:1,0:1", help="the ranges of kp, ki and kd")
+    add("--horizon", type=number, metavar="SECONDS", help="the length of the step response")
+    add("--penalty", type=text, metavar="falls", help="w4 charges falls of y (the default), or all changes")
+    parser.add_output_options()
+    return parser
+
+
+def _own_gains(arguments: argparse.Namespace) -> Any:
+    values = arguments.gains
+    if len(values) > 6:
+        raise InputError("--gains takes at most six numbers: kp,ki,kd,tf,b,c.")
+    if arguments.compare or given(arguments, "method", "setpoint_weights"):
+        raise InputError("--gains judges the gains given, so --compare, --method and --setpoint-weights do not apply.")
+    if arguments.filter is not None:
+        if len(values) != 3 or not values[0]:
+            raise InputError("--filter sets tf = kd/(kp N), so give --gains as kp,ki,kd with kp not zero.")
+        values = [*values, abs(values[2] / values[0]) / real("--filter", arguments.filter, above=0, infinite=True)]
+    return control_tuning.PID(*values)
+
+
+def _job(arguments: argparse.Namespace) -> tuple[Any, bool]:
+    plant, loop, methods = arguments.plant, given(arguments, *_LOOP), arguments.method or []
+    if not arguments.compare and (len(methods) > 1 or given(arguments, "runs", "workers")):
+        raise InputError("--runs, --workers and a list of methods go with --compare. Add it, or leave them out.")
+    search = given(arguments, "filter", "setpoint_weights", "polish", "rng", "runs", "workers")
+    search |= {"methods": methods} if len(methods) > 1 else {"method": methods[0]} if methods else {}
+    if arguments.gains:
+        tuning = control_tuning.evaluate(plant, _own_gains(arguments), **loop)
+    elif arguments.compare:
+        comparison = control_tuning.compare(plant, **loop, **search)
+        return comparison, comparison.rows[0]["feasible"]
+    else:
+        tuning = control_tuning.tune(plant, **loop, **search)
+    return tuning, tuning.feasible
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    return command.run(_parser(), _job, argv)

@@ -1,0 +1,70 @@
+"""The PID controller."""
+
+import math
+from dataclasses import astuple, dataclass, fields
+from typing import Any
+
+import numpy as np
+
+from eqsolve.arrays import Floats
+from eqsolve.errors import InputError, real
+
+# The columns of an array of candidates, in the order of PID's fields.
+KP, KI, KD, TF, B, C = range(6)
+
+
+@dataclass(frozen=True)
+class PID:
+    """u = kp (b r - y) + ki/s (r - y) + kd s/(tf s + 1) (c r - y)
+
+    In a digital loop with sample time h, s stands for (1 - 1/z)/h.
+    """
+
+    kp: float
+    ki: float = 0.0
+    kd: float = 0.0
+    tf: float = 0.0
+    b: float = 1.0
+    c: float = 1.0
+
+    def __post_init__(self) -> None:
+        for name in (field.name for field in fields(self)):
+            value = real(name, getattr(self, name), least=0 if name == "tf" else -1e150, most=1e150)
+            if 0 < abs(value) < 1e-150:
+                raise InputError(f"{name} is smaller than 1e-150. Write 0, or choose other units.")
+            object.__setattr__(self, name, value + 0.0)
+
+    @property
+    def ti(self) -> float:
+        """The integral time of the standard form."""
+        return self.kp / self.ki if self.ki else math.inf
+
+    @property
+    def td(self) -> float:
+        """The derivative time of the standard form."""
+        return self.kd / self.kp if self.kp else math.inf if self.kd else 0.0
+
+
+def as_row(gains: PID) -> Floats:
+    return np.array([astuple(gains)])
+
+
+def polynomials(gains: PID, reference: bool = False) -> tuple[Floats, Floats]:
+    """The path from -y, or else from r, to u. It has no pole that a zero gain would cancel."""
+    b, c = (gains.b, gains.c) if reference else (1, 1)
+    lag = np.array([gains.tf, 1.0] if gains.kd and gains.tf else [1.0])
+    num = np.polyadd(b * gains.kp * lag, [c * gains.kd, 0.0])
+    if gains.ki:
+        num, lag = np.polyadd(np.append(num, 0.0), gains.ki * lag), np.append(lag, 0.0)
+    return (np.trim_zeros(num, "f") if num.any() else np.zeros(1)), lag
+
+
+def response(gains: PID, s: Any) -> Any:
+    return gains.kp + gains.ki / s + gains.kd * s / (gains.tf * s + 1)
+
+
+def noise_gains(rows: Floats, sample_time: float) -> Floats:
+    """The controller's gain at the highest frequency."""
+    with np.errstate(divide="ignore", invalid="ignore"):
+        derivative = np.where(rows[:, KD] == 0, 0.0, rows[:, KD] / (rows[:, TF] + sample_time / 2))
+    return np.abs(rows[:, KP] + rows[:, KI] * sample_time / 2 + derivative)

@@ -1,0 +1,47 @@
+"""The limits that a tuning can be held to."""
+
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+
+class Kind(NamedTuple):
+    label: str
+    figure: str  # the result's attribute
+    unit: str = ""
+    is_floor: bool = False
+    in_time: bool = False  # needs a simulation
+
+
+KINDS = {
+    "ms": Kind("Ms", "ms"),
+    "mt": Kind("Mt", "mt"),
+    "phase_margin": Kind("phase margin", "phase_margin", " deg", is_floor=True),
+    "gain_margin": Kind("gain margin", "gain_margin", is_floor=True),
+    "bandwidth": Kind("bandwidth", "bandwidth", " rad/s"),
+    "noise_gain": Kind("noise gain", "noise_gain"),
+    "overshoot": Kind("overshoot", "overshoot", "%", in_time=True),
+    "settling": Kind("settling time", "settling_time", " s", in_time=True),
+}
+
+
+@dataclass(frozen=True)
+class Limit:
+    name: str
+    value: float
+    stated: bool  # by the user, and so never relaxed
+
+    @property
+    def kind(self) -> Kind:
+        return KINDS[self.name]
+
+    @property
+    def unit(self) -> float:
+        """What an excess is measured against. Overshoot may be limited to zero."""
+        return max(self.value, 10.0) if self.name == "overshoot" else self.value
+
+    def excess(self, figure: Any) -> Any:
+        """Above zero where the limit is broken."""
+        return (self.value - figure if self.kind.is_floor else figure - self.value) / self.unit
+
+    def __str__(self) -> str:
+        return f"{self.kind.label} {'>=' if self.kind.is_floor else '<='} {self.value:.4g}{self.kind.unit}"

@@ -1,0 +1,88 @@
+"""One number for each candidate: unstable is worst, then a broken limit, and only then the cost counts."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from control_tuning import traces, weighted
+from control_tuning.controller import noise_gains
+from control_tuning.costs import cost_of
+from control_tuning.limits import Limit
+from control_tuning.screening import COLUMNS, STABLE, Screen
+from control_tuning.simulation import SEARCH, Simulator
+from control_tuning.space import Space
+from eqsolve.arrays import Floats
+
+# Costs are ranked by their asinh, which stays below 711.
+BREAKS_TIME, BREAKS_FREQUENCY, UNSTABLE = 1e3, 2e3, 3e3
+_TIME_FIGURES = {"overshoot": traces.OVERSHOOT, "settling": traces.SETTLING}
+
+
+def _penalty(tier: float, excess: float) -> float:
+    return tier + math.log1p(excess if excess < 1e300 else 1e300)
+
+
+class Objective:
+    """With a `goal`, that limit's figure is minimised in place of the cost."""
+
+    def __init__(self, space: Space) -> None:
+        self.space, self.task = space, space.task
+        self.limits: Sequence[Limit] = self.task.limits
+        self.goal: Limit | None = None
+        self.screen = Screen(self.task.process, space.integral, space.low, space.high)
+        self.simulator = Simulator(self.task, SEARCH)
+        self.evaluations = 0
+
+    def _frequency_figure(self, limit: Limit, rows: Floats, figures: Floats) -> Floats:
+        return noise_gains(rows, self.task.process.h) if limit.name == "noise_gain" else figures[:, COLUMNS[limit.name]]
+
+    def screened(self, rows: Floats) -> tuple[Floats, Floats]:
+        """The score so far, which is zero where the frequency limits hold, and the frequency figures."""
+        figures, excess = self.screen(rows), np.zeros(len(rows))
+        for limit in self.limits:
+            if not limit.kind.in_time:
+                excess += np.maximum(limit.excess(self._frequency_figure(limit, rows, figures)), 0)
+        scores = np.where(excess <= 0, 0.0, BREAKS_FREQUENCY + np.log1p(np.fmin(excess, 1e300)))
+        return np.where(figures[:, STABLE] > 0, scores, UNSTABLE), figures
+
+    def _in_time(self, row: Floats, crossover: float, cost: float | None) -> float:
+        timed = [limit for limit in self.limits if limit.kind.in_time]
+        goal = self.goal if self.goal and self.goal.kind.in_time else None
+        setpoint, excess = None, 0.0
+        if timed or goal or (self.task.saturates and not self.task.experiment):
+            setpoint = self.simulator.run(row, crossover, load=False)
+            figures = setpoint.figures
+            if not figures[traces.SETTLING] < math.inf and (timed or self.task.saturates):
+                late = abs(setpoint.trace[-1, traces.OUTPUT] - setpoint.final) if len(setpoint.trace) else math.inf
+                return _penalty(BREAKS_TIME + 100, late)
+            excess = sum(max(limit.excess(figures[_TIME_FIGURES[limit.name]]), 0) for limit in timed)
+            cost = goal.excess(figures[_TIME_FIGURES[goal.name]]) if goal else cost
+        if not excess <= 0:
+            return _penalty(BREAKS_TIME, excess)
+        if cost is None:
+            cost = cost_of(self.simulator, row, crossover, setpoint)
+            if self.space.weights and self.task.cost == "load-iae":  # which the weights do not affect
+                cost *= self.simulator.run(row, crossover, load=False).figures[traces.IAE] ** 0.002
+        return math.asinh(cost) if abs(cost) < math.inf else BREAKS_TIME - 1
+
+    def weighted(self, coordinates: Floats) -> Floats:
+        """J alone, with no test of stability."""
+        task, rows = self.task, self.space.rows(coordinates)
+        assert task.experiment
+        self.evaluations += len(rows)
+        return np.fmin(weighted.terms(task.process, task.experiment, task.unit_actuator, rows).sum(axis=0), np.inf)
+
+    def __call__(self, coordinates: Floats) -> Floats:
+        rows, costs = self.space.rows(coordinates), None
+        scores, figures = self.screened(rows)
+        if self.task.experiment and not self.goal:
+            costs = self.weighted(coordinates)
+        else:
+            self.evaluations += len(rows)
+        if self.goal and not self.goal.kind.in_time:
+            costs = self.goal.excess(self._frequency_figure(self.goal, rows, figures))
+        for i in np.flatnonzero(scores == 0).tolist():
+            crossover = float(figures[i, COLUMNS["bandwidth"]])
+            scores[i] = self._in_time(rows[i], crossover, None if costs is None else float(costs[i]))
+        return scores

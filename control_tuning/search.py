@@ -1,0 +1,140 @@
+"""The search for gains: seeds, a swarm, a polish, and an exact check that has the last word."""
+
+import dataclasses
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from control_tuning.assessment import Assessment, assess
+from control_tuning.controller import KI, KP, PID
+from control_tuning.limits import Limit
+from control_tuning.objective import BREAKS_TIME, UNSTABLE, Objective
+from control_tuning.polish import polish
+from control_tuning.screening import Screen
+from control_tuning.space import BoxSpace, LogSpace
+from control_tuning.task import Task
+from eqsolve import progress
+from eqsolve.arrays import Floats
+from eqsolve.optimize.driver import Optimizer, drive, history
+
+_SIMULATED_SEEDS = 120
+_SLACK = 2e-4  # the search keeps this far inside each limit, to cover its own coarser figures
+_RELAXING_ORDER = ("ms", "bandwidth", "overshoot")
+
+
+def _tightened(limit: Limit, share: float) -> Limit:
+    change = share * limit.unit * (1 if limit.kind.is_floor else -1)
+    return dataclasses.replace(limit, value=max(limit.value + change, 0.0 if limit.name == "overshoot" else limit.value / 2))
+
+
+def _rounded_up(value: float) -> float:
+    unit = 10.0 ** (math.floor(math.log10(value)) - 2)
+    return float(f"{math.ceil(value / unit) * unit:.3g}")
+
+
+class Search:
+    def __init__(
+        self, task: Task, controller: str, method: str, polished: bool, options: Mapping[str, Any], rng: np.random.Generator
+    ) -> None:
+        self.task, self.method, self.polished, self.options, self.rng = task, method, polished, options, rng
+        self.space = BoxSpace(task, controller) if task.experiment else LogSpace(task, controller)
+        self.objective = Objective(self.space)
+        self.limits = list(task.limits)
+        self.notes: list[str] = []
+        self.progress: dict[str, Any] = {}  # the swarm's best cost and gains after each iteration
+        self.x = self.space.bounds.mean(axis=1)
+
+    def _best_seed(self, space: LogSpace) -> Floats:
+        """Of the seeds within the frequency limits, the boldest and a spread of the rest are simulated."""
+        rows = space.rows(space.seeds)
+        scores = self.objective.screened(rows)[0]
+        self.objective.evaluations += len(rows)
+        order = np.lexsort((-np.abs(rows[:, KI if space.integral else KP]).astype(np.float32), scores))
+        passing, half = order[: max(int((scores == 0).sum()), 1)], _SIMULATED_SEEDS // 2
+        seeds = np.vstack([space.seeds[np.union1d(passing[:half], passing[:: 1 + len(passing) // half])], self.x])
+        return seeds[self.objective(seeds).argmin()]
+
+    def _minimise(self, limits: Sequence[Limit], goal: Limit | None = None, checked: bool = True) -> float:
+        """Leave the best point in `x`, and return its score."""
+        objective, space = self.objective, self.space
+        objective.limits, objective.goal = [_tightened(limit, _SLACK) for limit in limits], goal
+        progress.report(f"Searching for the least {goal.kind.label if goal else 'cost'}")
+        score, target = objective if checked else objective.weighted, -0.01 if goal else -math.inf
+        if isinstance(space, LogSpace):
+            seed = self._best_seed(space)
+            box = np.clip(seed[:, None] + [-1.2, 1.2], space.bounds[:, :1], space.bounds[:, 1:])
+            options = {"x0": seed, "iterations": 8 if self.polished else 60}
+        else:
+            box, options = space.bounds, {"settings": "paper", "iterations": 100, "population": 30}
+        swarm = Optimizer(box, method=self.method, rng=self.rng, options={**options, "target": target, **self.options})
+        drive(swarm, score)
+        self.x, least = swarm.x, swarm.fun
+        if not goal:
+            past = history(swarm)
+            costs = np.where(past["fun"] < BREAKS_TIME - 1, np.sinh(np.fmin(past["fun"], 710)), np.nan)
+            self.progress = past | {"fun": costs if checked else past["fun"], "x": space.rows(past["x"])}
+        self.spread = (box[:, 1] - box[:, 0]) * (0.06 if isinstance(space, LogSpace) else 0.003)
+        if self.polished and (least < UNSTABLE or not checked):
+            self.x, least = polish(score, self.x, self.spread, space.bounds, self.rng, target=target)
+        return least
+
+    def _assess(self) -> Assessment:
+        return assess(self.task, PID(*self.space.rows(self.x[None])[0]))
+
+    def _relax(self) -> bool:
+        """Keep each default limit that can be kept, in order of importance. False if the stated ones fail."""
+        kept = [limit for limit in self.limits if limit.stated]
+        defaults = {limit.name: limit for limit in self.limits if not limit.stated}
+        for limit in (defaults[name] for name in _RELAXING_ORDER if name in defaults):
+            score = self._minimise(kept, limit)
+            if score >= BREAKS_TIME - 1:
+                return False
+            least = limit.value + math.sinh(score) * limit.unit
+            if score > -0.005:
+                # Right at the least figure the loop would hardly act at all, so some room is left.
+                relaxed = dataclasses.replace(limit, value=_rounded_up(1.08 * least + 2 * limit.kind.in_time))
+                others = f" under {', '.join(map(str, kept))}" if kept else ""
+                self.notes.append(
+                    f"The default limit {limit} is relaxed to {relaxed.value:g}{limit.kind.unit}: the least "
+                    f"{limit.kind.label} found{others} is {least:.3g}{limit.kind.unit}."
+                )
+                limit = relaxed
+            kept.append(limit)
+        self.limits = kept
+        return True
+
+    def _confirm(self) -> Assessment:
+        """Where the exact figures break a limit that the search's figures kept, tighten it and polish again."""
+        objective = self.objective
+        for attempt in range(5):
+            found = self._assess()
+            if found.stable and all(found.meets(limit) for limit in self.limits):
+                break
+            gaps = [limit.excess(found.figure(limit)) if found.stable else math.nan for limit in self.limits]
+            if attempt == 0 and not (found.stable and all(gap < 0.01 for gap in gaps)):
+                objective.screen = Screen(self.task.process, self.space.integral, self.space.low, self.space.high, 200)
+                self._minimise(self.limits)
+                continue
+            objective.limits = [
+                _tightened(held, min(1.5 * gap, 0.05) + _SLACK * 2**attempt) if gap > 0 else held
+                for held, gap in zip(objective.limits, gaps, strict=True)
+            ]
+            self.x = polish(objective, self.x, self.spread / 20, self.space.bounds, self.rng, rounds=25)[0]
+        return found
+
+    def run(self) -> Assessment:
+        with np.errstate(all="ignore"):
+            if self.task.experiment and not self.limits:
+                # J is cheap and the test of stability is not, so it is first made on the answer alone.
+                self._minimise((), checked=False)
+                if (found := self._assess()).stable:
+                    return found
+            score = self._minimise(self.limits)
+            if BREAKS_TIME <= score < UNSTABLE and not all(limit.stated for limit in self.limits):
+                if not self._relax():
+                    self.limits = [limit for limit in self.limits if limit.stated]
+                score = self._minimise(self.limits)
+            found = self._confirm() if score < BREAKS_TIME else self._assess()
+        return found if found.stable else Assessment()
