@@ -53,7 +53,7 @@ def solve(
 
     if method == "auto":
         search = Search(system._model.problem)
-        return assemble(system, search.tape, search.run(start, seconds, random), method)
+        return assemble(system, search.original, search.run(start, seconds, random), method)
     run = run_alone(Judge(system._tape), method, start, seeds(random, 1)[0], options or {}, seconds)
     note = f"{method} ran alone, so nothing is polished or proved."
     if run.reason:

@@ -17,3 +17,4 @@ class Findings:
     complete: bool = False
     best_fit: Floats | None = None
     notes: list[str] = field(default_factory=list)
+    interrupted: bool = False

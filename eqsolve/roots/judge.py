@@ -65,11 +65,15 @@ class Judge:
         """A root near `x`, if there is one. `box` is where it is expected."""
         if not np.isfinite(x).all():
             return None
-        for width in (1e-13, 1e-7):
-            reach = width * np.abs(x) + 1e-100
-            exact = exact_root(self.tape, np.stack([x - reach, x + reach], axis=1) if box is None else box)
+        reaches = (width * np.abs(x) + 1e-100 for width in (1e-13, 1e-7))
+        for trial in (np.column_stack([x - r, x + r]) for r in reaches) if box is None else [box]:
+            exact = exact_root(self.tape, trial)
             if exact and exact.allowed is not None:
                 return np.array(exact.point) if exact.allowed else None
+        return self.limit_from(x)
+
+    def limit_from(self, x: Floats) -> Floats | None:
+        """The root that Newton's method in high precision reaches from `x`, if the conditions allow it."""
         try:
             ends = self._converge(x)
             if ends is None or not self._allows(*ends):

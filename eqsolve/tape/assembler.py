@@ -40,7 +40,7 @@ class Assembler:
 
     def input(self, varies: bool = False) -> int:
         slot = len(self.code)
-        self.code.append([p.INPUT, slot, slot, -1, -1])
+        self.code.append([p.INPUT, slot, slot, p.UNUSED, p.UNUSED])
         self.varies.append(varies)
         return slot
 
@@ -52,7 +52,7 @@ class Assembler:
     def emit(self, op: int, a: int, b: int) -> int:
         slot = self.known.setdefault((op, a, b), len(self.code))
         if slot == len(self.code):
-            self.code.append([op, a, b, -1, -1])
+            self.code.append([op, a, b, *(p.UNUSED if self.varies[child] else p.FIXED for child in (a, b))])
             self.varies.append(self.varies[a] or self.varies[b])
         return slot
 

@@ -13,13 +13,15 @@ _FUNCTIONS = (
 )
 OPCODES = {name: op for op, name in enumerate(_FUNCTIONS.split(), POW)}
 
+UNUSED, FIXED = -1, -2  # in place of a partial's slot: not needed, or the argument is a constant
+
 AT_LEAST, ABOVE, NOT_ZERO, ZERO = range(4)
 RELATIONS = {">=": AT_LEAST, ">": ABOVE, "!=": NOT_ZERO}
 
 
 class Program(NamedTuple):
     # A row of `code` is (op, a, b, slot of the partial by a, slot of the partial by b). A function of one
-    # argument has b = a. A partial is -1 where the argument is fixed. POWI has its exponent in slot b.
+    # argument has b = a. POWI has its exponent in slot b.
     code: Ints
     value_ops: Ints  # what the equations and conditions need
     slope_ops: Ints  # what the equations and their partials need

@@ -79,6 +79,19 @@ class Tape:
         dense[self.rows, self.program.columns] = self.slopes(x)
         return dense
 
+    def enclose_conditions(self, box: Floats) -> Floats:
+        ranges = np.concatenate([box, self.fixed[self.n :]])
+        intervals.run(self.program.code, self.program.value_ops, ranges, self.flaws.copy())
+        return ranges[self.program.constraints[: len(self.problem.conditions), 0]]
+
+    def enclose_jacobian(self, box: Floats) -> tuple[Floats, Floats | None]:
+        """The residuals over a box, and the Jacobian's entries if the equations are smooth there."""
+        ranges, flaws = np.concatenate([box, self.fixed[self.n :]]), self.flaws.copy()
+        entries = np.empty((len(self.rows), 2))
+        intervals.differentiate(self.program, ranges, flaws, np.empty_like(ranges), entries)
+        smooth = (flaws[self.program.equations] == intervals.SMOOTH).all() and np.isfinite(entries).all()
+        return ranges[self.program.equations], entries if smooth else None
+
     def sparse(self, entries: Floats) -> Any:
         from scipy.sparse import csr_array
 
