@@ -23,11 +23,15 @@ def main(words):
     chosen = [case for case in cases("systems") if not words or any(word in case["name"] for word in words)]
     right = proved = 0
     times = []
-    print(f"{'system':34}{'n':>3}{'roots':>6}{'found':>6}{'proven':>7}{'complete':>9}{'s':>8}{'fsolve':>7}  IbexSolve")
+    print(
+        f"{'system':34}{'n':>3}{'roots':>6}{'found':>6}{'proven':>7}{'complete':>9}{'s':>8}{'fsolve':>7}  IbexSolve"
+    )
     for case in chosen:
         result, seconds = timed(eqsolve.solve, case["equations"], bounds=case["bounds"])
         count = len(case["roots"])
-        exact = len(result.roots) == count and all(any(matches(case, r, i) for r in result.roots) for i in range(count))
+        exact = len(result.roots) == count and all(
+            any(matches(case, r, i) for r in result.roots) for i in range(count)
+        )
         proven = sum(root.proven for root in result.roots)
         right += exact
         proved += exact and result.complete and proven == count
@@ -37,7 +41,9 @@ def main(words):
             f"{result.complete!s:>9}{seconds:8.3f}{case['fsolve_1000_starts_found']:7}  "
             f"{case['ibexsolve']['status']}{'' if exact else '  WRONG'}"
         )
-    print(f"\nAll roots and nothing else: {right} of {len(chosen)}. Complete, with every root proven: {proved}.")
+    print(
+        f"\nAll roots and nothing else: {right} of {len(chosen)}. Complete, with every root proven: {proved}."
+    )
     print(f"Median time {1000 * statistics.median(times):.1f} ms; longest {max(times):.1f} s.")
 
 

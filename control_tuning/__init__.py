@@ -12,7 +12,17 @@ if TYPE_CHECKING:
     from control_tuning.costs import Responses
     from control_tuning.result import Tuning
 
-__all__ = ["PID", "Comparison", "InputError", "Responses", "Tuning", "__version__", "compare", "evaluate", "tune"]
+__all__ = [
+    "PID",
+    "Comparison",
+    "InputError",
+    "Responses",
+    "Tuning",
+    "__version__",
+    "compare",
+    "evaluate",
+    "tune",
+]
 __getattr__ = exporter(
     __name__,
     {

@@ -54,9 +54,18 @@ class Comparison(Displayed):
                 rows[-1].append(round(1000 * row["seconds"]))
             else:
                 figures = self.tunings[row["method"]]._found.figures
-                rows[-1] += [figures[key] for key in _FIGURES.values()] if row["stable"] else ["UNSTABLE"] + [None] * 6
+                rows[-1] += (
+                    [figures[key] for key in _FIGURES.values()]
+                    if row["stable"]
+                    else ["UNSTABLE"] + [None] * 6
+                )
         costs = ["best cost", "median", "worst", "evaluations", "ms"]
-        return Table("", ["method", "kp", "ki", "kd", *(costs if self._curves else _FIGURES)], rows, 8 if self._curves else 4)
+        return Table(
+            "",
+            ["method", "kp", "ki", "kd", *(costs if self._curves else _FIGURES)],
+            rows,
+            8 if self._curves else 4,
+        )
 
     def _blocks(self) -> list[Block]:
         reasons = [f"{row['method']} gives no gains: {row['reason']}." for row in self.rows if row["reason"]]
@@ -113,18 +122,27 @@ def compare(
     task = read_task(plant, more)
     if methods is None and not task.experiment:
         return _with_rules(task, solve_task(task, method, polish is not False, options, rng))
-    listed = ("pso", "qpso", "bqpso") if methods is None else [methods] if isinstance(methods, str) else methods
+    listed = (
+        ("pso", "qpso", "bqpso") if methods is None else [methods] if isinstance(methods, str) else methods
+    )
     names = [one_of("method", name, METHODS) for name in listed]
     if not names:
         raise InputError("Name at least one method to compare.")
     run_seeds = seeds(rng, count("runs", runs, most=1000))
-    note = f"{runs} runs of each method{'' if polish else ', unpolished'}. The gains are those of the best run."
+    note = (
+        f"{runs} runs of each method{'' if polish else ', unpolished'}. The gains are those of the best run."
+    )
     result = Comparison([], {}, [note], task, {})
     with mapper(workers) as spread:
         for name in names:
-            done = spread(functools.partial(_timed, task, bool(polish), options), [(name, seed) for seed in run_seeds])
+            done = spread(
+                functools.partial(_timed, task, bool(polish), options), [(name, seed) for seed in run_seeds]
+            )
             tunings = sorted((tuning for tuning, _ in done), key=_cost)
-            spreads = {"median_cost": statistics.median(map(_cost, tunings)), "worst_cost": _cost(tunings[-1])}
+            spreads = {
+                "median_cost": statistics.median(map(_cost, tunings)),
+                "worst_cost": _cost(tunings[-1]),
+            }
             seconds = statistics.median(seconds for _, seconds in done)
             result.rows.append(_row(name, tunings[0]) | spreads | {"runs": runs, "seconds": seconds})
             result.tunings.update({name: tunings[0]} if tunings[0].gains else {})

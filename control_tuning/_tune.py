@@ -45,7 +45,9 @@ def tune(
     (the actuator); setpoint_weights; and weights, box, horizon, penalty (the cost "weighted").
     """
     named = {"ms": ms, "mt": mt, "overshoot": overshoot, "settling": settling, "bandwidth": bandwidth}
-    task = read_task(plant, {"preset": preset, "controller": controller, "cost": cost, "filter": filter, **named, **more})
+    task = read_task(
+        plant, {"preset": preset, "controller": controller, "cost": cost, "filter": filter, **named, **more}
+    )
     return solve_task(task, method, polish, options, rng)
 
 
@@ -54,7 +56,11 @@ def _rank(search: Search, found: Assessment) -> tuple[Any, ...]:
     if not found.stable:
         return (2,)
     excess = [
-        sum(max(limit.excess(found.figure(limit)) - 1e-7, 0) for limit in search.task.limits if limit.stated == stated)
+        sum(
+            max(limit.excess(found.figure(limit)) - 1e-7, 0)
+            for limit in search.task.limits
+            if limit.stated == stated
+        )
         for stated in (True, False)
     ]
     return not found.settles, *excess, found.figures["cost"]

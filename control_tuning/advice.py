@@ -17,9 +17,13 @@ def _why_no_loop(plant: Plant, controller: str) -> str:
     for pole in poles[poles.real >= -1e-9 * abs(poles)]:
         if (abs(zeros - pole) <= 1e-6 * abs(pole)).any():
             place = f"{pole.real + 0:.4g}" if not pole.imag else f"{pole:.4g}"
-            return f"A zero cancels the plant's pole at s = {place}, so no controller can make that mode stable."
+            return (
+                f"A zero cancels the plant's pole at s = {place}, so no controller can make that mode stable."
+            )
     if plant.integrators < 0 and "i" in controller:
-        return "The plant has a zero at s = 0, so integral action cannot be stable. Try the controller p or pd."
+        return (
+            "The plant has a zero at s = 0, so integral action cannot be stable. Try the controller p or pd."
+        )
     hint = "" if controller == "pid" else " Try the controller pid."
     return f"The search found no {controller.upper()} controller that makes this plant stable. That is not a proof.{hint}"
 
@@ -39,7 +43,11 @@ def _walls(task: Task, found: Assessment) -> Iterator[str]:
     walls = []
     for name, (low, high) in zip(("kp", "ki", "kd"), task.experiment.box.tolist(), strict=True):
         value = getattr(found.gains, name)
-        if name[1] in task.controller and low < high and min(value - low, high - value) <= 1e-3 * (high - low):
+        if (
+            name[1] in task.controller
+            and low < high
+            and min(value - low, high - value) <= 1e-3 * (high - low)
+        ):
             walls.append(f"{name} = {value:.4g} in [{low:g}, {high:g}]")
     if walls:
         yield f"The best point lies on the wall of the search box ({'; '.join(walls)}), so the box shapes the answer."
@@ -62,7 +70,11 @@ def notes_on(task: Task, found: Assessment, limits: list[Limit], searched: bool)
         yield f"Ms is above {_FRAGILE:g}, so a modest error in the model could make this loop ring or go unstable."
     if found.figures["steady_state_error"] and searched and not task.experiment:
         yield "Without integral action a steady error remains. The cost charges it for 20 of the plant's time scales."
-    if searched and not plant.corners.size and any(limit.name == "bandwidth" and not limit.stated for limit in limits):
+    if (
+        searched
+        and not plant.corners.size
+        and any(limit.name == "bandwidth" and not limit.stated for limit in limits)
+    ):
         yield "This plant has no time scale of its own, so the default bandwidth is 1 rad/s. State the one you want."
     if not plant.dt and (warning := sampling_warning(found, task.process.h)):
         yield warning

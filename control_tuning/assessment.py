@@ -18,7 +18,16 @@ from control_tuning.traces import Response
 
 FIGURES = (
     *("cost", "ms", "mt", "phase_margin", "gain_margin", "gain_margin_low", "delay_margin", "crossover"),
-    *("phase_crossover", "bandwidth", "noise_gain", "overshoot", "rise_time", "settling_time", "iae", "load_iae"),
+    *(
+        "phase_crossover",
+        "bandwidth",
+        "noise_gain",
+        "overshoot",
+        "rise_time",
+        "settling_time",
+        "iae",
+        "load_iae",
+    ),
     *("steady_state_error", "peak_control"),
 )
 
@@ -71,7 +80,9 @@ def _add_responses(task: Task, found: Assessment) -> None:
             "setpoint after this step. Widen the limits, or take a smaller step."
         )
     elif not (load.rested and setpoint.rested):
-        found.notes.append("The response dies out too slowly to be simulated to its end, so some figures are missing.")
+        found.notes.append(
+            "The response dies out too slowly to be simulated to its end, so some figures are missing."
+        )
     elif not task.experiment:
         figures["cost"] = cost_of(simulator, row, figures["bandwidth"], setpoint)
 

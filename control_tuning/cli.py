@@ -38,7 +38,9 @@ def _limit(argument: str) -> float | list[float]:
 
 
 def _box(argument: str) -> list[list[float]]:
-    return [[number(end) for end in (part if ":" in part else "0:" + part).split(":")] for part in words(argument)]
+    return [
+        [number(end) for end in (part if ":" in part else "0:" + part).split(":")] for part in words(argument)
+    ]
 
 
 def _parser() -> command.Parser:
@@ -80,18 +82,25 @@ def _own_gains(arguments: argparse.Namespace) -> Any:
     if len(values) > 6:
         raise InputError("--gains takes at most six numbers: kp,ki,kd,tf,b,c.")
     if arguments.compare or given(arguments, "method", "setpoint_weights"):
-        raise InputError("--gains judges the gains given, so --compare, --method and --setpoint-weights do not apply.")
+        raise InputError(
+            "--gains judges the gains given, so --compare, --method and --setpoint-weights do not apply."
+        )
     if arguments.filter is not None:
         if len(values) != 3 or not values[0]:
             raise InputError("--filter sets tf = kd/(kp N), so give --gains as kp,ki,kd with kp not zero.")
-        values = [*values, abs(values[2] / values[0]) / real("--filter", arguments.filter, above=0, infinite=True)]
+        values = [
+            *values,
+            abs(values[2] / values[0]) / real("--filter", arguments.filter, above=0, infinite=True),
+        ]
     return control_tuning.PID(*values)
 
 
 def _job(arguments: argparse.Namespace) -> tuple[Any, bool]:
     plant, loop, methods = arguments.plant, given(arguments, *_LOOP), arguments.method or []
     if not arguments.compare and (len(methods) > 1 or given(arguments, "runs", "workers")):
-        raise InputError("--runs, --workers and a list of methods go with --compare. Add it, or leave them out.")
+        raise InputError(
+            "--runs, --workers and a list of methods go with --compare. Add it, or leave them out."
+        )
     search = given(arguments, "filter", "setpoint_weights", "polish", "rng", "runs", "workers")
     search |= {"methods": methods} if len(methods) > 1 else {"method": methods[0]} if methods else {}
     if arguments.gains:

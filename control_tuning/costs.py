@@ -50,7 +50,9 @@ def cost_of(simulator: Simulator, row: Floats, crossover: float, setpoint: Outco
     setpoint = setpoint or simulator.run(row, crossover, load=False)
     if callable(task.cost):
         response = setpoint.response()
-        return _own(task.cost, Responses(PID(*row), response, simulator.run(row, crossover, load=True).response()))
+        return _own(
+            task.cost, Responses(PID(*row), response, simulator.run(row, crossover, load=True).response())
+        )
     which = {"ise": traces.ISE, "itae": traces.ITAE}.get(task.cost, traces.IAE)
     cost = _integral(setpoint, 1, which, omega)
     if task.cost == "balanced":  # the geometric mean needs no weights, whatever the units

@@ -52,5 +52,8 @@ def margins(nyquist: Nyquist, stable: bool) -> Margins:
     phase, crossover = math.inf, math.nan
     if crossovers.size:
         least = np.argmin(np.abs(phases))
-        phase, crossover = math.degrees(abs(phases[least]) if stable else phases[least]), float(crossovers[least])
+        phase, crossover = (
+            math.degrees(abs(phases[least]) if stable else phases[least]),
+            float(crossovers[least]),
+        )
     return Margins(ms, mt, phase, crossover, bandwidth, *gain_limits, delay if stable else math.nan)

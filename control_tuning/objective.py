@@ -35,7 +35,11 @@ class Objective:
         self.evaluations = 0
 
     def _frequency_figure(self, limit: Limit, rows: Floats, figures: Floats) -> Floats:
-        return noise_gains(rows, self.task.process.h) if limit.name == "noise_gain" else figures[:, COLUMNS[limit.name]]
+        return (
+            noise_gains(rows, self.task.process.h)
+            if limit.name == "noise_gain"
+            else figures[:, COLUMNS[limit.name]]
+        )
 
     def screened(self, rows: Floats) -> tuple[Floats, Floats]:
         """The score so far, which is zero where the frequency limits hold, and the frequency figures."""
@@ -54,7 +58,11 @@ class Objective:
             setpoint = self.simulator.run(row, crossover, load=False)
             figures = setpoint.figures
             if not figures[traces.SETTLING] < math.inf and (timed or self.task.saturates):
-                late = abs(setpoint.trace[-1, traces.OUTPUT] - setpoint.final) if len(setpoint.trace) else math.inf
+                late = (
+                    abs(setpoint.trace[-1, traces.OUTPUT] - setpoint.final)
+                    if len(setpoint.trace)
+                    else math.inf
+                )
                 return _penalty(BREAKS_TIME + 100, late)
             excess = sum(max(limit.excess(figures[_TIME_FIGURES[limit.name]]), 0) for limit in timed)
             cost = goal.excess(figures[_TIME_FIGURES[goal.name]]) if goal else cost
@@ -71,7 +79,9 @@ class Objective:
         task, rows = self.task, self.space.rows(coordinates)
         assert task.experiment
         self.evaluations += len(rows)
-        return np.fmin(weighted.terms(task.process, task.experiment, task.unit_actuator, rows).sum(axis=0), np.inf)
+        return np.fmin(
+            weighted.terms(task.process, task.experiment, task.unit_actuator, rows).sum(axis=0), np.inf
+        )
 
     def __call__(self, coordinates: Floats) -> Floats:
         rows, costs = self.space.rows(coordinates), None

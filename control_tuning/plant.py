@@ -60,14 +60,20 @@ class Plant:
             raise InputError("The plant is zero: its input has no effect. Check its gain.")
         if len(self.num) > len(self.den):
             fault = "non-causal" if self.dt else "improper"
-            raise InputError(f"The plant is {fault}: it has more zeros than poles. Add the lags that it really has.")
+            raise InputError(
+                f"The plant is {fault}: it has more zeros than poles. Add the lags that it really has."
+            )
         if self.delay < 0:
             raise InputError("The plant is non-causal: its dead time is negative. Write a delay as exp(-2s).")
         if len(self.den) > MAX_ORDER + 1:
-            raise InputError(f"The plant's order is {len(self.den) - 1}; the limit is {MAX_ORDER}. Reduce the model.")
+            raise InputError(
+                f"The plant's order is {len(self.den) - 1}; the limit is {MAX_ORDER}. Reduce the model."
+            )
         sizes = np.abs([value for value in (*self.num, *self.den, self.delay) if value])
         if not ((sizes > 1e-120) & (sizes < 1e120)).all():
-            raise InputError("The plant's numbers must lie between 1e-120 and 1e120 in size. Choose other units.")
+            raise InputError(
+                "The plant's numbers must lie between 1e-120 and 1e120 in size. Choose other units."
+            )
         corners = self.corners
         if corners.size and not (corners[0] > 1e-30 and corners[-1] < min(1e30, 1e15 * corners[0])):
             raise InputError(
@@ -109,7 +115,9 @@ class Plant:
     def low_gain(self) -> float:
         """K in G = K / s^integrators at low frequency."""
         origin = 1 if self.dt else 0
-        top, bottom = (np.prod(origin - part[np.abs(part - origin) > 1e-7 * origin]) for part in (self.zeros, self.poles))
+        top, bottom = (
+            np.prod(origin - part[np.abs(part - origin) > 1e-7 * origin]) for part in (self.zeros, self.poles)
+        )
         return float((self.num[0] / self.den[0] * top / bottom).real) / (self.dt or 1) ** self.integrators
 
     @cached_property

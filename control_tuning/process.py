@@ -34,11 +34,17 @@ class Process:
         self.lag = math.floor(samples + 1e-9)  # whole samples of dead time
         self.fraction = samples - self.lag if samples - self.lag > 1e-9 else 0.0
         if plant.dt and self.fraction:
-            raise InputError(f"A discrete plant's delay must be a whole number of its samples of {plant.dt:g}.")
+            raise InputError(
+                f"A discrete plant's delay must be a whole number of its samples of {plant.dt:g}."
+            )
         if self.lag > _MOST_DELAY_SAMPLES:
-            raise InputError(f"The dead time is over {_MOST_DELAY_SAMPLES:,} samples. Use a longer sample time.")
+            raise InputError(
+                f"The dead time is over {_MOST_DELAY_SAMPLES:,} samples. Use a longer sample time."
+            )
         if plant.growth * self.h > 30:
-            raise InputError("The unstable plant runs away within one sample. Use a much shorter sample time.")
+            raise InputError(
+                "The unstable plant runs away within one sample. Use a much shorter sample time."
+            )
 
     @cached_property
     def sampled(self) -> StateSpace:

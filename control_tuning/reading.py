@@ -41,7 +41,9 @@ def _times(a: _Ratio, b: _Ratio, tree: Tree) -> _Ratio:
 def _bounded(ratio: _Ratio, tree: Tree) -> _Ratio:
     if max(len(ratio.top), len(ratio.bottom)) > MAX_ORDER + 1:
         raise tree.place.error(f"the plant's order is beyond the limit of {MAX_ORDER}. Reduce the model.")
-    if any(q.numerator.bit_length() + q.denominator.bit_length() > 20_000 for q in (*ratio.top, *ratio.bottom)):
+    if any(
+        q.numerator.bit_length() + q.denominator.bit_length() > 20_000 for q in (*ratio.top, *ratio.bottom)
+    ):
         raise tree.place.error("the plant's numbers have too many digits. Round them.")
     return ratio
 
@@ -55,7 +57,9 @@ def _inverse(a: _Ratio, tree: Tree) -> _Ratio:
 def _plus(a: _Ratio, b: _Ratio, sign: int, tree: Tree) -> _Ratio:
     """Over the least common denominator, so that adding invents no hidden modes."""
     if a.top.any() and b.top.any() and a.delay != b.delay:
-        raise tree.place.error(f"terms with different dead times cannot be added. Use one factor, {_EXAMPLE}.")
+        raise tree.place.error(
+            f"terms with different dead times cannot be added. Use one factor, {_EXAMPLE}."
+        )
     common, rest = a.bottom, b.bottom
     while rest.any():
         common, rest = rest / rest[-1], _bounded(_Ratio(poly.polydiv(common, rest)[1]), tree).top
@@ -73,7 +77,9 @@ class _Reader:
         node = self.lowering.lower(tree)
         for part in walk(tree):
             if part.kind == "name" and part.text not in self.lowering.values:
-                raise part.place.error(f"'{part.text}' has no value. Write the plant with numbers and s, {_EXAMPLE}.")
+                raise part.place.error(
+                    f"'{part.text}' has no value. Write the plant with numbers and s, {_EXAMPLE}."
+                )
         return Fraction(self.graph.rational(node) or self.graph.estimates[node] or 0)
 
     def ratio(self, tree: Tree) -> _Ratio:
@@ -136,7 +142,9 @@ def _from_text(text: str) -> Plant:
         plain = names_in(tree) <= {"s", "e", "pi", "π"}
         return Plant(num, den, float(delay), text=show(tree) if plain else "")
     except (OverflowError, NotRepresentable):
-        raise InputError("The plant's numbers are beyond the range of floating point. Choose other units.") from None
+        raise InputError(
+            "The plant's numbers are beyond the range of floating point. Choose other units."
+        ) from None
 
 
 def _coefficients(values: Any) -> Floats:
@@ -148,11 +156,15 @@ def _from_control(system: Any) -> Plant:
     import control
 
     if not isinstance(system, control.TransferFunction | control.StateSpace):
-        raise InputError(f"A {type(system).__name__} cannot be tuned. Give a TransferFunction or a StateSpace.")
+        raise InputError(
+            f"A {type(system).__name__} cannot be tuned. Give a TransferFunction or a StateSpace."
+        )
     if not system.issiso():
         raise InputError("The plant is multi-input or multi-output. Choose one loop, as in plant[0, 0].")
     if system.dt is True:
-        raise InputError("The discrete plant has no sample time. Give it one, as in control.tf(num, den, 0.1).")
+        raise InputError(
+            "The discrete plant has no sample time. Give it one, as in control.tf(num, den, 0.1)."
+        )
     if isinstance(system, control.StateSpace):
         num, den = _from_matrices(system)
     else:
@@ -165,13 +177,20 @@ def _from_matrices(system: Any) -> tuple[list[float], list[float]]:
     n = system.nstates
     if n > MAX_ORDER or not all(np.isfinite(part).all() for part in (system.A, system.B, system.C, system.D)):
         raise InputError(f"The plant's matrices must be finite, with at most {MAX_ORDER} states.")
-    a, b, c, d = (_exact(*part.ravel().tolist()).reshape(part.shape) for part in (system.A, system.B, system.C, system.D))
+    a, b, c, d = (
+        _exact(*part.ravel().tolist()).reshape(part.shape)
+        for part in (system.A, system.B, system.C, system.D)
+    )
     num, den, power = [d[0, 0]], [Fraction(1)], np.eye(n, dtype=object)
     for k in range(1, n + 1):
         through, size = (c @ power @ b)[0, 0], (abs(c) @ abs(power) @ abs(b))[0, 0]
         power = a @ power
         # What cancels to rounding level is a structural zero, such as an integrator in other coordinates.
-        den.append(-power.trace() / k if abs(power.trace()) > abs(power).trace() * Fraction(1, 10**14) else Fraction(0))
+        den.append(
+            -power.trace() / k
+            if abs(power.trace()) > abs(power).trace() * Fraction(1, 10**14)
+            else Fraction(0)
+        )
         num.append((through if abs(through) > size * Fraction(1, 10**14) else 0) + d[0, 0] * den[-1])
         power = power + den[-1] * np.eye(n, dtype=object)
     return [float(q) for q in num], [float(q) for q in den]
@@ -189,7 +208,9 @@ def read_plant(plant: Any, delay: float | None = None) -> Plant:
     elif hasattr(plant, "ninputs"):
         found = _from_control(plant)
     else:
-        raise InputError(f"Give the plant as text, {_EXAMPLE}; as (num, den) lists; or as a python-control system.")
+        raise InputError(
+            f"Give the plant as text, {_EXAMPLE}; as (num, den) lists; or as a python-control system."
+        )
     if delay is None or real("delay", delay) == 0:
         return found
     return dataclasses.replace(found, delay=float(delay) + found.delay * (delay > 0), text="")

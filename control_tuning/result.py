@@ -37,7 +37,11 @@ class Tuning(Displayed):
         self.setpoint, self.load = found.setpoint, found.load
         self.feasible = found.stable and found.settles and all(found.meets(limit) for limit in limits)
         self.limits = {limit.name: limit.value for limit in limits}
-        self.binding = [limit.name for limit in limits if search and found.meets(limit) and limit.excess(found.figure(limit)) > -_BINDING]
+        self.binding = [
+            limit.name
+            for limit in limits
+            if search and found.meets(limit) and limit.excess(found.figure(limit)) > -_BINDING
+        ]
         self.sample_time = task.process.h or None
         self.method, self.evaluations = (search["method"], search["evaluations"]) if search else (None, 0)
         self.notes = [*notes, *found.notes]

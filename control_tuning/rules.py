@@ -138,11 +138,17 @@ def simc(process: Process, controller: str) -> Standard:
 def amigo(process: Process, controller: str) -> Standard:
     gain, d, t, _ = _with_integral(process, controller)
     if t == math.inf:
-        return Standard(0.35 / (gain * d), 13.35 * d) if controller == "pi" else Standard(0.45 / (gain * d), 8 * d, d / 2)
+        return (
+            Standard(0.35 / (gain * d), 13.35 * d)
+            if controller == "pi"
+            else Standard(0.45 / (gain * d), 8 * d, d / 2)
+        )
     if controller == "pi":
         k = (0.15 + (0.35 - d * t / (d + t) ** 2) * t / d) / gain
         return Standard(k, 0.35 * d + 13 * d * t * t / (t * t + 12 * d * t + 7 * d * d))
-    return Standard((0.2 + 0.45 * t / d) / gain, d * (0.4 * d + 0.8 * t) / (d + 0.1 * t), 0.5 * d * t / (0.3 * d + t))
+    return Standard(
+        (0.2 + 0.45 * t / d) / gain, d * (0.4 * d + 0.8 * t) / (d + 0.1 * t), 0.5 * d * t / (0.3 * d + t)
+    )
 
 
 def lambda_tuning(process: Process, controller: str) -> Standard:
@@ -155,7 +161,9 @@ def lambda_tuning(process: Process, controller: str) -> Standard:
     closed = max(lag, 3 * delay)
     if controller == "pi":
         return Standard(lag / (gain * (closed + delay)), lag)
-    return Standard((lag + delay / 2) / (gain * (closed + delay / 2)), lag + delay / 2, lag * delay / (2 * lag + delay))
+    return Standard(
+        (lag + delay / 2) / (gain * (closed + delay / 2)), lag + delay / 2, lag * delay / (2 * lag + delay)
+    )
 
 
 RULES: dict[str, Callable[[Process, str], Standard]] = {

@@ -65,7 +65,13 @@ def simulate(
             wanted = min(max(wanted, min(integral, low - direct)), max(integral, high - direct))
         integral = wanted
         u = min(max(direct + integral, low), high)
-        trace[k, TIME], trace[k, WIDTH], trace[k, OUTPUT], trace[k, SLOPE], trace[k, CONTROL] = k * h, h, y, 0.0, u
+        trace[k, TIME], trace[k, WIDTH], trace[k, OUTPUT], trace[k, SLOPE], trace[k, CONTROL] = (
+            k * h,
+            h,
+            y,
+            0.0,
+            u,
+        )
         v = u + load if lag == 0 else v
         for i in range(n):
             total = system[i, n] * v
@@ -86,7 +92,11 @@ def simulate(
             rate = ki * (r - y) / (final_control - kp * (b - 1) * r - integral)
             earlier = trace[k - k // 4, OUTPUT] - final
             miss = abs(y - final - earlier * math.exp(-rate * h * (k // 4)))
-            fits = 0 < rate * h < 1e-3 and low < u < high and miss <= 1e-3 * abs(y - final - earlier) + 1e-12 * error
+            fits = (
+                0 < rate * h < 1e-3
+                and low < u < high
+                and miss <= 1e-3 * abs(y - final - earlier) + 1e-12 * error
+            )
             matches = matches + 1 if fits else 0
             if 32 * matches > k // 4:
                 return _add_tail(trace, k, rate, final, final_control)

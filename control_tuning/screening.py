@@ -64,7 +64,10 @@ def _scan(grid: Floats, sharp: int, rows: Floats, work: Floats, out: Floats) -> 
                 if (size > 1) != (size0 > 1):
                     share = math.log(size0) / math.log(size0 / size)
                     crossover = omega[i - 1] * (omega[i] / omega[i - 1]) ** share
-                    a, b = real[i - 1] + share * (real[i] - real[i - 1]), imag[i - 1] + share * (imag[i] - imag[i - 1])
+                    a, b = (
+                        real[i - 1] + share * (real[i] - real[i - 1]),
+                        imag[i - 1] + share * (imag[i] - imag[i - 1]),
+                    )
                     phase = min(phase, abs(math.atan2(b, -a)))
                 if real[i] < 0 and (i >= sharp or (imag[i] > 0) != (imag[i - 1] > 0)):
                     share = 0.0 if i >= sharp else imag[i] / (imag[i] - imag[i - 1])
@@ -73,12 +76,18 @@ def _scan(grid: Floats, sharp: int, rows: Floats, work: Floats, out: Floats) -> 
             stable = stable and (size < 1 or i < sharp)
             x0, y0, size0 = x, y, size
         out[p, 0], out[p, 1] = 1 / math.sqrt(_least(omega, distance)), 1 / math.sqrt(_least(omega, ratio))
-        out[p, 2], out[p, 3], out[p, 4] = phase * 180 / math.pi, 1 / margin, crossover if size0 < 1 else math.inf
+        out[p, 2], out[p, 3], out[p, 4] = (
+            phase * 180 / math.pi,
+            1 / margin,
+            crossover if size0 < 1 else math.inf,
+        )
         out[p, STABLE] = stable and turns == 0 and x0 > 0
 
 
 class Screen:
-    def __init__(self, process: Process, integral: bool, low: float, high: float, per_decade: int = 36) -> None:
+    def __init__(
+        self, process: Process, integral: bool, low: float, high: float, per_decade: int = 36
+    ) -> None:
         """Crossovers from `low` to `high` are resolved; a sparse grid reaches far beyond them."""
         omega = process.frequencies(low, high, per_decade, _TURNS * (per_decade / 36) ** 2)
         outer = 10 ** np.arange(0.15, 4, 0.15)

@@ -26,7 +26,9 @@ _RELAXING_ORDER = ("ms", "bandwidth", "overshoot")
 
 def _tightened(limit: Limit, share: float) -> Limit:
     change = share * limit.unit * (1 if limit.kind.is_floor else -1)
-    return dataclasses.replace(limit, value=max(limit.value + change, 0.0 if limit.name == "overshoot" else limit.value / 2))
+    return dataclasses.replace(
+        limit, value=max(limit.value + change, 0.0 if limit.name == "overshoot" else limit.value / 2)
+    )
 
 
 def _rounded_up(value: float) -> float:
@@ -36,7 +38,13 @@ def _rounded_up(value: float) -> float:
 
 class Search:
     def __init__(
-        self, task: Task, controller: str, method: str, polished: bool, options: Mapping[str, Any], rng: np.random.Generator
+        self,
+        task: Task,
+        controller: str,
+        method: str,
+        polished: bool,
+        options: Mapping[str, Any],
+        rng: np.random.Generator,
     ) -> None:
         self.task, self.method, self.polished, self.options, self.rng = task, method, polished, options, rng
         self.space = BoxSpace(task, controller) if task.experiment else LogSpace(task, controller)
@@ -53,7 +61,9 @@ class Search:
         self.objective.evaluations += len(rows)
         order = np.lexsort((-np.abs(rows[:, KI if space.integral else KP]).astype(np.float32), scores))
         passing, half = order[: max(int((scores == 0).sum()), 1)], _SIMULATED_SEEDS // 2
-        seeds = np.vstack([space.seeds[np.union1d(passing[:half], passing[:: 1 + len(passing) // half])], self.x])
+        seeds = np.vstack(
+            [space.seeds[np.union1d(passing[:half], passing[:: 1 + len(passing) // half])], self.x]
+        )
         return seeds[self.objective(seeds).argmin()]
 
     def _minimise(self, limits: Sequence[Limit], goal: Limit | None = None, checked: bool = True) -> float:
@@ -68,7 +78,9 @@ class Search:
             options = {"x0": seed, "iterations": 8 if self.polished else 60}
         else:
             box, options = space.bounds, {"settings": "paper", "iterations": 100, "population": 30}
-        swarm = Optimizer(box, method=self.method, rng=self.rng, options={**options, "target": target, **self.options})
+        swarm = Optimizer(
+            box, method=self.method, rng=self.rng, options={**options, "target": target, **self.options}
+        )
         drive(swarm, score)
         self.x, least = swarm.x, swarm.fun
         if not goal:
@@ -114,7 +126,9 @@ class Search:
                 break
             gaps = [limit.excess(found.figure(limit)) if found.stable else math.nan for limit in self.limits]
             if attempt == 0 and not (found.stable and all(gap < 0.01 for gap in gaps)):
-                objective.screen = Screen(self.task.process, self.space.integral, self.space.low, self.space.high, 200)
+                objective.screen = Screen(
+                    self.task.process, self.space.integral, self.space.low, self.space.high, 200
+                )
                 self._minimise(self.limits)
                 continue
             objective.limits = [

@@ -44,10 +44,15 @@ class Simulator:
     def __init__(self, task: Task, accuracy: Accuracy) -> None:
         self.task, self.accuracy = task, accuracy
         self.plant = plant = task.process.plant
-        self.trace, self.line = np.empty((accuracy.rows, 5)), np.empty((accuracy.rows + accuracy.delay_steps + 2, 2))
+        self.trace, self.line = (
+            np.empty((accuracy.rows, 5)),
+            np.empty((accuracy.rows + accuracy.delay_steps + 2, 2)),
+        )
         self.work = np.empty((2, len(plant.den) + 1))
         self.omega = working_frequency(plant)
-        self.steps = (plant.delay or 1 / self.omega) * 2.0 ** np.arange(-_LEVELS_BELOW, _LEVELS - _LEVELS_BELOW)
+        self.steps = (plant.delay or 1 / self.omega) * 2.0 ** np.arange(
+            -_LEVELS_BELOW, _LEVELS - _LEVELS_BELOW
+        )
         self.maps = np.empty((_LEVELS, len(plant.den) + 1, len(plant.den) + 1))
         self.ready = (0, 0)  # the levels of `maps` that are filled in
         self.fine: dict[int, Process] = {}
@@ -92,15 +97,25 @@ class Simulator:
         for limit in (longest, min(safe, longest)):
             last = max(self._level(limit), first) + 1
             self._fill(first, last)
-            table, stop = (self.maps[:last], self.steps[:last], first), (accuracy.tolerance, slowest, float(safe))
-            count = continuous.simulate(*table, plant.delay, row, signal, stop, self.work, self.line, self.trace)
+            table, stop = (
+                (self.maps[:last], self.steps[:last], first),
+                (accuracy.tolerance, slowest, float(safe)),
+            )
+            count = continuous.simulate(
+                *table, plant.delay, row, signal, stop, self.work, self.line, self.trace
+            )
             if count > 0 or count == -accuracy.rows:
                 break
         return count
 
-    def _sampled(self, process: Process, row: Floats, signal: tuple[float, float, float], crossover: float) -> int:
+    def _sampled(
+        self, process: Process, row: Floats, signal: tuple[float, float, float], crossover: float
+    ) -> int:
         actuator = _FREE if signal[1] else self.task.unit_actuator
-        stop = (0.03 * self.accuracy.tolerance, 2 * process.lag + 10 + int(min(2 / crossover / process.h, 1e9)))
+        stop = (
+            0.03 * self.accuracy.tolerance,
+            2 * process.lag + 10 + int(min(2 / crossover / process.h, 1e9)),
+        )
         ends = (*signal, (0.0 if self.plant.integrators else signal[2] / self.plant.low_gain) - signal[1])
         return sampled.simulate(
             process.packed, process.lag, process.h, row, actuator, ends, stop, self.work, self.trace
@@ -115,7 +130,9 @@ class Simulator:
             # A continuous loop that saturates is simulated as a digital one with a very short sample time.
             step = max(0.2 * self.accuracy.step, 1e-3) / max(crossover, self.omega / 4)
             level = self._level(max(step, self.plant.delay / 50_000))
-            process = self.fine.get(level) or self.fine.setdefault(level, Process(self.plant, self.steps[level]))
+            process = self.fine.get(level) or self.fine.setdefault(
+                level, Process(self.plant, self.steps[level])
+            )
         if process.h:
             count = self._sampled(process, row, signal, crossover)
         else:

@@ -38,7 +38,12 @@ class Space:
         rows[:, B:] = self.task.setpoint_weights or 1.0
         rows[:, self.weights] = coordinates[:, split:]
         if self.derivative and self.task.filter < math.inf:
-            np.divide(np.abs(rows[:, KD]), np.abs(rows[:, KP]) * self.task.filter, rows[:, TF], where=rows[:, KP] != 0)
+            np.divide(
+                np.abs(rows[:, KD]),
+                np.abs(rows[:, KP]) * self.task.filter,
+                rows[:, TF],
+                where=rows[:, KP] != 0,
+            )
         return rows
 
 
@@ -85,7 +90,9 @@ class LogSpace(Space):
         shapes = itertools.product(
             _INTEGRAL_TIMES if self.integral else [math.inf],
             _DERIVATIVE_TIMES if self.derivative else [0.0],
-            [1.0] if self.integral else [1.0, 0.5, 0.2, 0.03],  # without an integrator there may be no crossover
+            [1.0]
+            if self.integral
+            else [1.0, 0.5, 0.2, 0.03],  # without an integrator there may be no crossover
         )
         ti, td, share = np.array(list(shapes)).T[:, :, None]
         shape = 1 - 1j / ti + 1j * td / (1 + 1j * td / self.task.filter)

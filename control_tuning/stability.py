@@ -52,7 +52,9 @@ def _hidden_on_border(process: Process, gains: PID) -> bool:
 
 def _without_winding(nyquist: Nyquist) -> bool:
     omega, loop, process = nyquist.omega, nyquist.loop, nyquist.process
-    beyond = np.abs(loop[omega >= nyquist.blurred] if process.h else loop[omega >= min(nyquist.blurred, omega[-1])])
+    beyond = np.abs(
+        loop[omega >= nyquist.blurred] if process.h else loop[omega >= min(nyquist.blurred, omega[-1])]
+    )
     if not nyquist.resolved or (beyond >= 1 - 1e-7).any() or np.abs(1 + loop).min() < 1e-7:
         return False
     phase = np.unwrap(np.angle(nyquist.winding_curve(omega, loop)))

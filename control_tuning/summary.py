@@ -57,7 +57,9 @@ def _gains(gains: PID) -> Table:
     parallel = {"kp": gains.kp, "ki": gains.ki, "kd": gains.kd, "tf": gains.tf}
     ratio = abs(gains.td / gains.tf) if gains.tf and gains.kd else math.inf
     standard = {"K": gains.kp, "Ti": gains.ti, "Td": gains.td, "N": ratio if gains.kd else math.nan}
-    rows: list[list[Cell]] = [[*left, *right] for left, right in zip(parallel.items(), standard.items(), strict=True)]
+    rows: list[list[Cell]] = [
+        [*left, *right] for left, right in zip(parallel.items(), standard.items(), strict=True)
+    ]
     if (gains.b, gains.c) != (1, 1):
         rows += [[name, value, name, value] for name, value in (("b", gains.b), ("c", gains.c))]
     return Table("Gains", ["parallel form", "value", "standard form", "value"], rows, 6)
@@ -66,7 +68,11 @@ def _gains(gains: PID) -> Table:
 def figure_table(tuning: "Tuning") -> Table:
     figures = tuning._found.figures
     wanted = [row for row in _FREQUENCY + _TIME if not math.isnan(figures[row[0]])]
-    rows = [[label, figures[name], unit] for name, label, unit in wanted if figures[name] or name != "steady_state_error"]
+    rows = [
+        [label, figures[name], unit]
+        for name, label, unit in wanted
+        if figures[name] or name != "steady_state_error"
+    ]
     return Table("Figures", ["figure", "value", "unit"], rows)
 
 

@@ -18,7 +18,11 @@ def plant(process: Process, pade_order: int) -> Any:
         rational = control.tf(model.num, model.den)
         return rational * control.tf(*control.pade(model.delay, pade_order)) if pade_order else rational
     a, b, c, d = process.sampled
-    sampled = control.tf(model.num, model.den, model.dt) if model.dt else control.tf(control.ss(a, b[:, None], c, d, process.h))
+    sampled = (
+        control.tf(model.num, model.den, model.dt)
+        if model.dt
+        else control.tf(control.ss(a, b[:, None], c, d, process.h))
+    )
     return sampled * control.tf([1], np.eye(1, process.lag + 1)[0], process.h)
 
 
@@ -47,4 +51,6 @@ def closed_loop(system: Any, gains: PID, h: float) -> Any:
 
     num, reference, den = _paths(gains, h)
     top, bottom = system.num[0][0], system.den[0][0]
-    return control.tf(np.polymul(reference, top), np.polyadd(np.polymul(den, bottom), np.polymul(num, top)), h)
+    return control.tf(
+        np.polymul(reference, top), np.polyadd(np.polymul(den, bottom), np.polymul(num, top)), h
+    )

@@ -70,7 +70,9 @@ def _actuator(limit: Any) -> tuple[float, float]:
         return -size, size
     low, high = _numbers("limit", limit, (2,), "a number or a pair (low, high)", infinite=True).tolist()
     if not (low <= 0 <= high and low < high):
-        raise InputError("limit is measured from the operating point, so it needs low <= 0 <= high and low < high.")
+        raise InputError(
+            "limit is measured from the operating point, so it needs low <= 0 <= high and low < high."
+        )
     return low, high
 
 
@@ -94,9 +96,13 @@ def _rounded(value: float) -> float:
 def _experiment(options: Mapping[str, Any], process: Process) -> Experiment:
     plant, omega = process.plant, working_frequency(process.plant)
     if process.packed[-1, -1] and not process.lag:
-        raise InputError("The cost weighted needs a discrete plant whose output lags its input by a sample or more.")
+        raise InputError(
+            "The cost weighted needs a discrete plant whose output lags its input by a sample or more."
+        )
     horizon = real("horizon", options.get("horizon", max(15 / omega, 20 * process.h)), above=0)
-    samples = count("The number of samples in the horizon", round(min(horizon / process.h, 1e9)), least=2, most=1e5)
+    samples = count(
+        "The number of samples in the horizon", round(min(horizon / process.h, 1e9)), least=2, most=1e5
+    )
     weights = _numbers("weights", options.get("weights", _WEIGHTS), (4,), "four numbers, w1 to w4")
     if (weights < 0).any() or not weights.any():
         raise InputError("weights must not be negative, and one at least must be above zero.")
@@ -124,7 +130,9 @@ def read_task(plant: Any, given: Mapping[str, Any]) -> Task:
     if preset is not None:
         one_of("preset", preset, ("servo",))
         if plant is not None:
-            raise InputError("Give a plant or a preset, not both. For J on your own plant, use the cost weighted.")
+            raise InputError(
+                "Give a plant or a preset, not both. For J on your own plant, use the cost weighted."
+            )
         plant, cost = "400/(s^2 + 50s)", "weighted" if cost == "balanced" else cost
         options = {k: v for k, v in _SERVO.items() if cost == "weighted" or k not in _WEIGHTED_ONLY} | options
     elif plant is None:
@@ -132,9 +140,15 @@ def read_task(plant: Any, given: Mapping[str, Any]) -> Task:
     if not callable(cost):
         one_of("cost", cost, COSTS)
     if cost != "weighted" and (extra := [name for name in _WEIGHTED_ONLY if name in options]):
-        raise InputError(f"{extra[0]} belongs to the cost weighted. Choose that cost, or leave {extra[0]} out.")
+        raise InputError(
+            f"{extra[0]} belongs to the cost weighted. Choose that cost, or leave {extra[0]} out."
+        )
     model = read_plant(plant, options.get("delay"))
-    h = real("sample_time", options["sample_time"], above=1e-30, most=1e30) if "sample_time" in options else 0.0
+    h = (
+        real("sample_time", options["sample_time"], above=1e-30, most=1e30)
+        if "sample_time" in options
+        else 0.0
+    )
     if cost == "weighted" and not (h or model.dt):
         h = _rounded(0.05 / working_frequency(model))
     process, step = Process(model, h), real("step", options.get("step", 1.0))
@@ -143,10 +157,14 @@ def read_task(plant: Any, given: Mapping[str, Any]) -> Task:
     controller = options.get("controller", "pid")
     return Task(
         process=process,
-        controller=one_of("controller", controller.lower() if isinstance(controller, str) else controller, CONTROLLERS),
+        controller=one_of(
+            "controller", controller.lower() if isinstance(controller, str) else controller, CONTROLLERS
+        ),
         cost=cost,
         limits=_limits(options, process, cost),
-        filter=real("filter", options.get("filter", math.inf if cost == "weighted" else 10), above=0, infinite=True),
+        filter=real(
+            "filter", options.get("filter", math.inf if cost == "weighted" else 10), above=0, infinite=True
+        ),
         setpoint_weights=_setpoint_weights(options.get("setpoint_weights", False)),
         actuator=(*_actuator(options.get("limit", math.inf)), bool(options.get("anti_windup", True))),
         step=step,

@@ -22,8 +22,16 @@ class Experiment:
 
 @kernel
 def _simulate(
-    system: Floats, lag: int, h: float, samples: int, gains: Floats, rule: tuple[float, float, bool, bool],
-    state: Floats, work: Floats, line: Floats, sums: Floats,
+    system: Floats,
+    lag: int,
+    h: float,
+    samples: int,
+    gains: Floats,
+    rule: tuple[float, float, bool, bool],
+    state: Floats,
+    work: Floats,
+    line: Floats,
+    sums: Floats,
 ) -> None:
     """Candidates run along the last axis of every array, so that the inner loops are vectorised."""
     n, count = len(system) - 1, gains.shape[1]
@@ -63,12 +71,16 @@ def _simulate(
                     ahead[i, p] += system[i, j] * x[j, p]
 
 
-def terms(process: Process, experiment: Experiment, actuator: tuple[float, float, bool], rows: Floats) -> Floats:
+def terms(
+    process: Process, experiment: Experiment, actuator: tuple[float, float, bool], rows: Floats
+) -> Floats:
     """The four terms of J, with a column for each candidate."""
     system, count = process.packed, len(rows)
     sums, state = np.zeros((4, count)), np.zeros((2, len(system), count))
     work, line = np.zeros((5, count)), np.zeros((process.lag + 1, count))
     rule = (*actuator, experiment.all_moves)
-    _simulate(system, process.lag, process.h, experiment.samples, rows.T.copy(), rule, state, work, line, sums)
+    _simulate(
+        system, process.lag, process.h, experiment.samples, rows.T.copy(), rule, state, work, line, sums
+    )
     with np.errstate(invalid="ignore", over="ignore"):
         return sums * np.array(experiment.weights)[:, None]

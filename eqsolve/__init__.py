@@ -13,7 +13,17 @@ if TYPE_CHECKING:
     from eqsolve.system import System, parse
 
 __version__ = "0.1.0"
-__all__ = ["Comparison", "InputError", "Root", "SolveResult", "System", "compare", "optimize", "parse", "solve"]
+__all__ = [
+    "Comparison",
+    "InputError",
+    "Root",
+    "SolveResult",
+    "System",
+    "compare",
+    "optimize",
+    "parse",
+    "solve",
+]
 __getattr__ = exporter(
     __name__,
     {

@@ -38,7 +38,16 @@ class Comparison(Displayed):
             figures = [shown(value, digits) for value in (values or {}).values()]
             return f"({', '.join(figures[:4])}{', ...' * (len(figures) > 4)})" if values else "swarm"
 
-        header = ["method", "start", "solution", "L1 residual", "iterations", "evaluations", "ms", "successes"]
+        header = [
+            "method",
+            "start",
+            "solution",
+            "L1 residual",
+            "iterations",
+            "evaluations",
+            "ms",
+            "successes",
+        ]
         rows = [
             [
                 row["method"],
@@ -52,13 +61,20 @@ class Comparison(Displayed):
             ]
             for row in self.rows
         ]
-        return Table(f"Points are ({', '.join(self.system.names[:4])}{', ...' * (len(self.system.names) > 4)})", header, rows, 3)
+        return Table(
+            f"Points are ({', '.join(self.system.names[:4])}{', ...' * (len(self.system.names) > 4)})",
+            header,
+            rows,
+            3,
+        )
 
     def _blocks(self) -> list[Block]:
         return [self.system._echo(), self._table(), Notes(self.notes)]
 
 
-def _attempt(system: System, start: Floats | None, options: Any, seconds: float, job: tuple[str, int]) -> "Run":
+def _attempt(
+    system: System, start: Floats | None, options: Any, seconds: float, job: tuple[str, int]
+) -> "Run":
     from eqsolve.roots.judge import Judge
     from eqsolve.roots.single import run_alone
     from eqsolve.tape.tape import Tape
@@ -100,7 +116,9 @@ def compare(
     run_seeds = seeds(rng, count("runs", runs, most=10_000))
     system = prepare(equations, bounds, constants)
     start = system._start(x0)
-    attempt = functools.partial(_attempt, system, start, options or {}, real("time_limit", time_limit, above=0, infinite=True))
+    attempt = functools.partial(
+        _attempt, system, start, options or {}, real("time_limit", time_limit, above=0, infinite=True)
+    )
     rows, typical = [], []
     with mapper(workers) as spread:
         for method in names:
@@ -111,7 +129,9 @@ def compare(
             rows.append(
                 {
                     "method": method,
-                    "start": None if run.start is None else dict(zip(system.names, run.start.tolist(), strict=True)),
+                    "start": None
+                    if run.start is None
+                    else dict(zip(system.names, run.start.tolist(), strict=True)),
                     "solution": None if run.reason else dict(zip(system.names, run.x.tolist(), strict=True)),
                     "residual": run.residual,
                     "iterations": run.iterations,

@@ -82,7 +82,9 @@ def assemble(system: System, tape: "Tape", findings: "Findings", method: str) ->
     ]
     roots.sort(key=lambda root: [float(f"{value:.12e}") for value in root.values.values()])
     fit = findings.best_fit
-    best_fit = None if fit is None or not np.isfinite(fit).all() else BestFit(named(fit.tolist()), residual(fit))
+    best_fit = (
+        None if fit is None or not np.isfinite(fit).all() else BestFit(named(fit.tolist()), residual(fit))
+    )
     region = named(map(tuple, tape.region.tolist()))
     notes = [*system._model.notes, *findings.notes]
     return SolveResult(system, roots, findings.complete, region, best_fit, notes, method)

@@ -35,7 +35,9 @@ def _parser() -> command.Parser:
     add("statements", nargs="*", type=text, metavar="STATEMENT", help="an equation, a constant or a range")
     add("-f", "--file", type=text, action="append", help="read statements from a file; - is standard input")
     add = parser.add_argument_group("the method").add_argument
-    add("--method", type=words, help="auto (the default); or qpso, fsolve, newton, bqpso, ... to run it alone")
+    add(
+        "--method", type=words, help="auto (the default); or qpso, fsolve, newton, bqpso, ... to run it alone"
+    )
     add("--compare", action="store_true", help="qpso, fsolve and newton side by side, or --method a,b,c")
     add("--x0", type=_assignments, metavar='"x=1,y=2"', help="a start for fsolve and newton")
     add("--runs", type=whole, metavar="N", help="runs of each method in --compare (10)")
@@ -61,11 +63,15 @@ def _job(arguments: argparse.Namespace) -> tuple[Any, bool]:
         common["options"] = {"settings": arguments.settings}
     if arguments.compare:
         if methods:
-            common["methods"] = methods if len(methods) > 1 else list(dict.fromkeys([*methods, "fsolve", "newton"]))
+            common["methods"] = (
+                methods if len(methods) > 1 else list(dict.fromkeys([*methods, "fsolve", "newton"]))
+            )
         comparison = eqsolve.compare(source, **common, **given(arguments, "runs", "workers"))
         return comparison, any(row["successes"] for row in comparison.rows)
     if given(arguments, "runs", "workers") or len(methods or ()) > 1:
-        raise InputError("--runs, --workers and a list of methods go with --compare. Add it, or leave them out.")
+        raise InputError(
+            "--runs, --workers and a list of methods go with --compare. Add it, or leave them out."
+        )
     result = eqsolve.solve(source, method=methods[0] if methods else "auto", **common)
     return result, bool(result.roots)
 

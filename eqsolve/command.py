@@ -68,7 +68,9 @@ class Parser(argparse.ArgumentParser):
         for argument in argv:
             option = re.fullmatch(r"(--[a-zA-Z][\w-]+)(=.*)?", argument, re.DOTALL)
             if option and option[1] not in known:
-                raise InputError(f"Unknown option {option[1]}.{suggestion(option[1], known)} See {self.prog} --help.")
+                raise InputError(
+                    f"Unknown option {option[1]}.{suggestion(option[1], known)} See {self.prog} --help."
+                )
             plain = option or argument in known or not argument.startswith("-")
             if argument != "--":
                 marked.append(argument if plain else _MARK + argument)
@@ -84,7 +86,9 @@ def _output(result: Any, arguments: argparse.Namespace) -> str:
     return json.dumps(result.to_dict(), allow_nan=False) if arguments.json else str(result)
 
 
-def run(parser: Parser, job: Callable[[argparse.Namespace], tuple[Any, bool]], argv: Sequence[str] | None) -> int:
+def run(
+    parser: Parser, job: Callable[[argparse.Namespace], tuple[Any, bool]], argv: Sequence[str] | None
+) -> int:
     """`job` returns a result, and whether that result is an answer."""
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")

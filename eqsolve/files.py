@@ -34,7 +34,9 @@ def read_bytes(path: FileName, limit: int) -> bytes:
         with contextlib.nullcontext(sys.stdin.buffer) if path == "-" else open(path, "rb") as file:
             data = file.read(limit + 1)
     except (OSError, ValueError) as error:
-        raise InputError(f"Cannot read {path}: {getattr(error, 'strerror', error)}. Check the name.") from None
+        raise InputError(
+            f"Cannot read {path}: {getattr(error, 'strerror', error)}. Check the name."
+        ) from None
     if len(data) > limit:
         raise InputError(f"{path} is larger than the limit of {limit:,} bytes.")
     return data
@@ -54,7 +56,9 @@ def decode(data: bytes, name: object) -> str:
             continue
         if "\0" not in text:
             return text
-    raise InputError(f"{name} is not text in UTF-8, UTF-16 or the Western Windows code page. Save it as UTF-8.")
+    raise InputError(
+        f"{name} is not text in UTF-8, UTF-16 or the Western Windows code page. Save it as UTF-8."
+    )
 
 
 def check_target(path: FileName, suffixes: tuple[str, ...]) -> str:

@@ -112,6 +112,9 @@ class SolveResult(Displayed):
         if self.roots:
             blocks.append(self._table())
         if self.best_fit:
-            rows: list[tuple[Cell, Cell]] = [*self.best_fit.values.items(), ("L1 residual", self.best_fit.residual)]
+            rows: list[tuple[Cell, Cell]] = [
+                *self.best_fit.values.items(),
+                ("L1 residual", self.best_fit.residual),
+            ]
             blocks.append(Table("Best fit by least squares (not a root)", ["name", "value"], rows, 8))
         return [*blocks, Notes(self.notes)]

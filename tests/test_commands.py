@@ -59,5 +59,7 @@ def test_bad_input_is_status_two(run, main, arguments):
 
 @pytest.mark.parametrize("package", ["eqsolve", "control_tuning"])
 def test_help_imports_nothing_heavy(package):
-    done = subprocess.run([sys.executable, "-X", "importtime", "-m", package, "--help"], capture_output=True, text=True)
+    done = subprocess.run(
+        [sys.executable, "-X", "importtime", "-m", package, "--help"], capture_output=True, text=True
+    )
     assert done.stdout.startswith("examples:") and "numpy" not in done.stderr

@@ -17,7 +17,9 @@ def test_fsolve_converges_where_newton_fails():
 
 
 def test_the_papers_swarm_succeeds_in_about_seven_of_ten_runs():
-    (row,) = eqsolve.compare(ZHANG + ZHANG_RANGES, methods=["qpso"], runs=30, options={"settings": "paper"}).rows
+    (row,) = eqsolve.compare(
+        ZHANG + ZHANG_RANGES, methods=["qpso"], runs=30, options={"settings": "paper"}
+    ).rows
     assert 15 <= row["successes"] <= 27
     assert row["evaluations"] == 2 * 50 * 501
 

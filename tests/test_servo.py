@@ -9,7 +9,11 @@ BEST = 23.564210
 
 @pytest.mark.parametrize(
     ("gains", "falls", "printed"),
-    [((20, 0, 0.25), 23.565655, 124.029532), ((10, 0.5, 0.1), 30.923040, 135.289589), ((5, 1, 0), 51.629029, 165.039280)],
+    [
+        ((20, 0, 0.25), 23.565655, 124.029532),
+        ((10, 0.5, 0.1), 30.923040, 135.289589),
+        ((5, 1, 0), 51.629029, 165.039280),
+    ],
 )
 def test_cost_matches_the_reference_table(gains, falls, printed):
     result = evaluate(gains=PID(*gains), preset="servo")
@@ -22,7 +26,9 @@ def simulate_with_control(plant, gains, limit, h, samples):
         e = 1 - y[0]
         return np.clip(gains.kp * e + gains.ki * h * (x[0] + e) + gains.kd * (e - x[1]) / h, -limit, limit)
 
-    pid = control.nlsys(lambda t, x, y, _: [x[0] + 1 - y[0], 1 - y[0]], law, states=2, inputs="y", outputs="u", dt=h)
+    pid = control.nlsys(
+        lambda t, x, y, _: [x[0] + 1 - y[0], 1 - y[0]], law, states=2, inputs="y", outputs="u", dt=h
+    )
     held = control.ss(control.ss(plant).sample(h), inputs="u", outputs="y")
     loop = control.interconnect([pid, held], inplist=[], outlist=["y", "u"])
     return np.array(control.input_output_response(loop, h * np.arange(samples)).outputs)
@@ -34,10 +40,17 @@ def test_kernels_match_python_control(limit, den):
     gains, plant = PID(15, 0.8, 0.1), control.tf([400], den)
     y, u = simulate_with_control(plant, gains, limit, 0.001, 150)
     assert (np.abs(u).max() == limit) == (limit == 10)
-    result = evaluate(plant, gains, cost="weighted", sample_time=0.001, horizon=0.15, limit=limit, anti_windup=False)
+    result = evaluate(
+        plant, gains, cost="weighted", sample_time=0.001, horizon=0.15, limit=limit, anti_windup=False
+    )
     assert result.setpoint.output[:150] == pytest.approx(y, abs=1e-9)
     last = np.flatnonzero(np.abs(1 - y) > 0.05)[-1]
-    terms = [0.999 * np.abs(1 - y).sum(), 0.001 * u @ u, 0.002 * (1 + last), 100 * np.maximum(-np.diff(y), 0).sum()]
+    terms = [
+        0.999 * np.abs(1 - y).sum(),
+        0.001 * u @ u,
+        0.002 * (1 + last),
+        100 * np.maximum(-np.diff(y), 0).sum(),
+    ]
     assert list(result.terms.values()) == pytest.approx(terms, abs=1e-9)
 
 

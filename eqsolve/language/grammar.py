@@ -1,11 +1,11 @@
 """Tokens -> syntax trees, by recursive descent. Text with two common readings is refused.
 
-    statement = sum {relation sum}
-    sum       = product {("+" | "-") product}
-    product   = signed {["*" | "/"] signed}
-    signed    = {"+" | "-"} power
-    power     = atom {raised digits | "°"} ["^" signed]
-    atom      = number | name | call | bracket | "|" sum "|" | root | fraction
+statement = sum {relation sum}
+sum       = product {("+" | "-") product}
+product   = signed {["*" | "/"] signed}
+signed    = {"+" | "-"} power
+power     = atom {raised digits | "°"} ["^" signed]
+atom      = number | name | call | bracket | "|" sum "|" | root | fraction
 """
 
 import re
@@ -266,7 +266,11 @@ class _Parser:
             parts = [self.bare_argument(token)]
         if not least <= len(parts) <= most:
             raise place.error(f"{name} takes {'at least ' * (most > least)}{least} arguments: {name}(a, b).")
-        tree = Tree("power", "", tuple(parts), place) if name == "pow" else Tree("call", name, tuple(parts), place)
+        tree = (
+            Tree("power", "", tuple(parts), place)
+            if name == "pow"
+            else Tree("call", name, tuple(parts), place)
+        )
         return Tree("power", "", (tree, exponent), place) if exponent else tree
 
     def plain_number(self, function: str) -> Tree:
@@ -283,7 +287,9 @@ class _Parser:
         parts = [self.signed()]
         while self.next.kind == "name" and self.next.text not in NAMES and parts[-1].kind != "name":
             parts.append(self.signed())
-        tree = parts[0] if len(parts) == 1 else Tree("product", "*" * len(parts), tuple(parts), parts[0].place)
+        tree = (
+            parts[0] if len(parts) == 1 else Tree("product", "*" * len(parts), tuple(parts), parts[0].place)
+        )
         if self.next.kind == "/" or (self.factor_follows() and self.next.text not in NAMES):
             operator = self.take().kind if self.next.kind == "/" else "*"
             name, inside, rest = function.text, show(tree), operator + show(self.signed(), ("sum",))

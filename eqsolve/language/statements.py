@@ -167,7 +167,9 @@ class _Sorter:
             raise InputError(f"bounds[{name!r}] must be a pair (low, high), not {pair!r}.") from None
         for sign, end in ((1, low), (-1, high)):
             if end is not None and real(f"A bound of {name}", end, infinite=True) != -sign * math.inf:
-                self.add_limit(self.graph.name(name), sign, _exact(self.graph, f"A bound of {name}", end), False)
+                self.add_limit(
+                    self.graph.name(name), sign, _exact(self.graph, f"A bound of {name}", end), False
+                )
 
     def refuse_empty_ranges(self) -> None:
         g = self.graph
@@ -233,10 +235,10 @@ def build_model(
             sorter.add_bounds(name, pair)
         sorter.refuse_empty_ranges()
     except NotRepresentable as reason:
-        raise InputError(f"A range or constraint {reason}. Leave out an end that is meant as infinite.") from None
+        raise InputError(
+            f"A range or constraint {reason}. Leave out an end that is meant as infinite."
+        ) from None
     conditions = list(sorter.lowering.conditions)
     problem = Problem(g, unknowns, residuals, conditions, sorter.limits, tuple(swept.values()))
     notes = [*reading_notes(statements, names, sorter.used, set(sorter.builtin)), *sorter.lowering.notes]
     return Model(problem, names, sorter.constants, statements, sorter.equations, notes)
-
-

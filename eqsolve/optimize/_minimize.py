@@ -51,7 +51,9 @@ def minimize(
             optimizer.tell(fun(points.T) if vectorized else spread(fun, list(points)))
             if callback is None or not (optimizer.done or optimizer._algorithm.iteration > optimizer.nit):
                 continue
-            state = OptimizeResult(x=optimizer.x.copy(), fun=optimizer.fun, nfev=optimizer.nfev, nit=optimizer.nit)
+            state = OptimizeResult(
+                x=optimizer.x.copy(), fun=optimizer.fun, nfev=optimizer.nfev, nit=optimizer.nit
+            )
             try:
                 stop = callback(intermediate_result=state) if wants_result else callback(state.x)
             except StopIteration:
@@ -96,7 +98,9 @@ def scipy_method(method: str = "qpso-delta") -> Callable[..., Any]:
 
     def run(fun: Callable[..., Any], x0: Floats, args: tuple[Any, ...] = (), **options: Any) -> Any:
         if options.pop("constraints", None):
-            raise InputError(f"{method} keeps bounds only. Add the constraints to the objective as a penalty.")
+            raise InputError(
+                f"{method} keeps bounds only. Add the constraints to the objective as a penalty."
+            )
         for unused in ("jac", "hess", "hessp", "tol"):
             if options.pop(unused, None) is not None:
                 warnings.warn(f"{method} does not use {unused}.", stacklevel=3)

@@ -16,7 +16,9 @@ class PSO(Algorithm):
         while True:
             self.iteration += 1
             r1, r2 = self.rng.random((2, *self.shape))
-            pull = self.settings["c1"] * r1 * (bests.states - x) + self.settings["c2"] * r2 * (bests.leader - x)
+            pull = self.settings["c1"] * r1 * (bests.states - x) + self.settings["c2"] * r2 * (
+                bests.leader - x
+            )
             velocity = np.clip(self.scheduled("w") * velocity + pull, -self.width / 2, self.width / 2)
             free = x + velocity
             x = self.clip(free)

@@ -11,7 +11,13 @@ from eqsolve.errors import InputError, count, one_of, real
 from eqsolve.optimize.algorithm import Algorithm
 
 _COMMON: dict[str, Any] = {"iterations": None, "target": None, "x0": None, "init_bounds": None}
-_COUNTS = {"population": (2, 1e6), "iterations": (0, 1e12), "bits": (2, 52), "groups": (1, 1e6), "leaps": (1, 1e6)}
+_COUNTS = {
+    "population": (2, 1e6),
+    "iterations": (0, 1e12),
+    "bits": (2, 52),
+    "groups": (1, 1e6),
+    "leaps": (1, 1e6),
+}
 _PROBABILITIES = ("mutation", "crossover")
 
 
@@ -26,7 +32,9 @@ def read_box(bounds: Any, what: str = "bounds", size: int | None = None) -> Floa
             raise ValueError
         box = np.broadcast_to(box, (2, size or box.shape[1])).copy()
     except (TypeError, ValueError):
-        raise InputError(f"{what} must be a Bounds object, or one (low, high) pair for each variable.") from None
+        raise InputError(
+            f"{what} must be a Bounds object, or one (low, high) pair for each variable."
+        ) from None
     for index, (low, high) in enumerate(box.T.tolist()):
         if not (math.isfinite(high - low) and low <= high):
             raise InputError(f"{what}[{index}] is ({low}, {high}). Give finite ends, the lower one first.")
@@ -58,7 +66,9 @@ def _checked(name: str, value: Any, default: Any, box: Floats) -> Any:
     return real(what, value, least=0, most=1 if name in _PROBABILITIES else 1e6)
 
 
-def read_settings(algorithm: type[Algorithm], options: Mapping[str, Any] | None, box: Floats) -> dict[str, Any]:
+def read_settings(
+    algorithm: type[Algorithm], options: Mapping[str, Any] | None, box: Floats
+) -> dict[str, Any]:
     if options is not None and not isinstance(options, Mapping):
         raise InputError(f"options must be a dict, not {type(options).__name__}.")
     given = dict(options or {})

@@ -10,7 +10,9 @@ _CAPITAL_GREEK = "Gamma Delta Theta Lambda Xi Pi Sigma Upsilon Phi Psi Omega"
 
 
 def _word(word: str) -> str:
-    if GREEK.fullmatch(word) and ((word.islower() and not word.startswith("var")) or word in _CAPITAL_GREEK.split()):
+    if GREEK.fullmatch(word) and (
+        (word.islower() and not word.startswith("var")) or word in _CAPITAL_GREEK.split()
+    ):
         return f"\\{word} "
     safe = re.sub(r"\W", "?", word).replace("_", r"\_")
     return safe if len(word) == 1 or word.isdigit() else rf"\mathrm{{{safe}}}"
@@ -32,7 +34,9 @@ def _factors(parts: list[Tree]) -> str:
     if len(parts) == 1:
         return expression(parts[0])
     pieces = [expression(part, ("sum",)) for part in parts]
-    return "".join((r" \cdot " if p[0] in "0123456789." else r"\,") * (i > 0) + p for i, p in enumerate(pieces))
+    return "".join(
+        (r" \cdot " if p[0] in "0123456789." else r"\,") * (i > 0) + p for i, p in enumerate(pieces)
+    )
 
 
 def expression(tree: Tree, bracket: tuple[str, ...] = ()) -> str:
@@ -52,12 +56,18 @@ def expression(tree: Tree, bracket: tuple[str, ...] = ()) -> str:
         out = f"{expression(parts[0], ('sum', 'product', 'power'))}^{{{expression(parts[1])}}}"
     else:
         inside = ", ".join(expression(part) for part in parts)
-        shapes = {"sqrt": rf"\sqrt{{{inside}}}", "cbrt": rf"\sqrt[3]{{{inside}}}", "abs": rf"\left|{inside}\right|"}
+        shapes = {
+            "sqrt": rf"\sqrt{{{inside}}}",
+            "cbrt": rf"\sqrt[3]{{{inside}}}",
+            "abs": rf"\left|{inside}\right|",
+        }
         out = shapes.get(text, rf"\mathrm{{{text}}}\left({inside}\right)")
     return rf"\left({out}\right)" if kind in bracket else out
 
 
 def statement(item: Statement) -> str:
     first, *rest = (expression(side) for side in item.sides)
-    others = (f" {_RELATIONS.get(sign, sign)} {side}" for sign, side in zip(item.relations, rest, strict=True))
+    others = (
+        f" {_RELATIONS.get(sign, sign)} {side}" for sign, side in zip(item.relations, rest, strict=True)
+    )
     return first + ("".join(others) or " = 0")

@@ -37,7 +37,9 @@ def _descend(
                 for j in range(n):
                     work[i, j] = 0.0
                 for k in range(program.row_start[i], program.row_start[i + 1]):
-                    work[i, program.columns[k]] = slots.jacobian[k] if abs(slots.jacobian[k]) < math.inf else 0.0
+                    work[i, program.columns[k]] = (
+                        slots.jacobian[k] if abs(slots.jacobian[k]) < math.inf else 0.0
+                    )
             # The terms vanish too at a root such as that of x^2 = 0, so a steep fall also counts.
             misfit[start] = min(worst, 1e20 * last / first) if worst > 0 else 0.0
             if worst < 1e-16 or short > 8 or invert(work, m, n, inverse) == 0:
@@ -100,5 +102,7 @@ def descend(tape: Tape, starts: Floats) -> tuple[Floats, Floats]:
     if max(m, n) > DENSE:
         with np.errstate(all="ignore"):
             return points, np.array([_descend_sparse(tape, x) for x in points])
-    _descend(tape.program, tape.slots, tape.region, points, misfit, np.empty((m + 2, n + m + 1)), np.empty((n, m)))
+    _descend(
+        tape.program, tape.slots, tape.region, points, misfit, np.empty((m + 2, n + m + 1)), np.empty((n, m))
+    )
     return points, misfit

@@ -52,7 +52,9 @@ class Explorer:
             if judged < 2 and (self.doubtful < 12 or self.rounds % 16 == 0) and not ledger.knows(x, 1e-5):
                 self.tried.add(key)
                 judged, self.doubtful = judged + 1, self.doubtful + 1
-                ledger.add_checked(ledger.judge.verify(x))
+                root = ledger.judge.verify(x)
+                self.doubtful += 2 * (root is None)
+                ledger.add_checked(root)
 
     def explore(self, waiting: Floats, deadline: float) -> None:
         """One round over the boxes that are still waiting."""
@@ -63,11 +65,14 @@ class Explorer:
         if max(tape.shape) > DENSE:  # a swarm is lost in so many dimensions
             uniform = np.clip(np.full((1, tape.n), _UNIFORM_STARTS[number % 6]), *tape.region.T)
             return self.follow(uniform if number < 6 else View(tape.region, 0).sample(rng, 1), deadline)
-        swarm = fly(tape, view, "qpso", rng, {"population": 30, "iterations": 20 + 20 * (number % 5 == 4)}, deadline)
+        swarm = fly(
+            tape, view, "qpso", rng, {"population": 30, "iterations": 20 + 20 * (number % 5 == 4)}, deadline
+        )
         count = max(2, min(_STARTS, 200_000 // tape.n**3))
         boxes = waiting[rng.integers(len(waiting), size=count)].reshape(-1, 2)
         in_boxes = View(boxes, number % VIEWS).sample(rng, 1).reshape(count, -1)
-        starts = np.vstack([view.points(swarm.x), view.sample(rng, count), in_boxes])
+        plain = np.outer([0, 1] if number == 0 else [], np.ones(tape.n))  # these give tidy samples
+        starts = np.vstack([plain, view.points(swarm.x), view.sample(rng, count), in_boxes])
         self.follow(np.clip(starts, *tape.region.T), deadline)
 
     def examine(self, undecided: list[Floats], deadline: float) -> None:
@@ -83,6 +88,8 @@ class Explorer:
                 reach = width + 1e-15 * np.abs(middle) + 1e-280
                 ledger.add_checked(judge.verify(middle, np.column_stack([middle - reach, middle + reach])))
                 # Two roots that floating point cannot tell apart are reached from opposite sides.
-                for side in (-1, 1) if self.tape.n <= 3 and (width > 1e-12 * np.abs(middle) + 1e-60).any() else ():
+                for side in (
+                    (-1, 1) if self.tape.n <= 3 and (width > 1e-12 * np.abs(middle) + 1e-60).any() else ()
+                ):
                     ledger.add_checked(judge.limit_from(middle + side * width))
             misses += len(ledger.roots) == before

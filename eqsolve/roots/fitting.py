@@ -34,7 +34,17 @@ def best_fit(tape: Tape, rng: np.random.Generator, seconds: float) -> Floats | N
         points = View(tape.region, number).sample(rng, 4 if large else 200)
         try:
             start = points[tape.objective(points).argmin()]
-            least_squares(residuals, start, jacobian, bounds, x_scale="jac", ftol=1e-14, xtol=1e-14, gtol=None, max_nfev=60)
+            least_squares(
+                residuals,
+                start,
+                jacobian,
+                bounds,
+                x_scale="jac",
+                ftol=1e-14,
+                xtol=1e-14,
+                gtol=None,
+                max_nfev=60,
+            )
         except (ValueError, np.linalg.LinAlgError):  # undefined at the start
             continue
         except TimeoutError:

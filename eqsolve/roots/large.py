@@ -71,6 +71,8 @@ def certify_large(tape: Tape, box: Floats) -> Floats | None:
         if ((radius >= reach) & (radius < np.inf)).all():
             trial = np.column_stack([x - radius, x + radius])
             gaps, over = np.abs(trial - x[:, None]), tape.enclose_jacobian(trial)[1]
-            if over is not None and test.holds(over, size, gaps.min(axis=1) / _SAFE, gaps.max(axis=1) * _SAFE):
+            if over is not None and test.holds(
+                over, size, gaps.min(axis=1) / _SAFE, gaps.max(axis=1) * _SAFE
+            ):
                 return trial
     return None

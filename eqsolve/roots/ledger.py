@@ -23,7 +23,9 @@ class Ledger:
 
     def _neighbours(self, box: Floats) -> list[int]:
         known = self.boxes[: len(self.roots)]
-        return np.flatnonzero(((known[..., 0] <= box[:, 1]) & (box[:, 0] <= known[..., 1])).all(axis=1)).tolist()
+        return np.flatnonzero(
+            ((known[..., 0] <= box[:, 1]) & (box[:, 0] <= known[..., 1])).all(axis=1)
+        ).tolist()
 
     def knows(self, x: Floats, closeness: float) -> bool:
         reach = closeness * np.abs(x) + 1e-280
@@ -48,7 +50,9 @@ class Ledger:
         conditions, undecided = self.tape.problem.conditions, []
         ranges = self.tape.enclose_conditions(box).tolist() if conditions else []
         for (_, relation, domain), (low, high) in zip(conditions, ranges, strict=True):
-            if (high < 0 and relation != "!=") or (relation != ">=" and high == 0 and (relation == ">" or low == 0)):
+            if (high < 0 and relation != "!=") or (
+                relation != ">=" and high == 0 and (relation == ">" or low == 0)
+            ):
                 return None
             if not (low > 0 or high < 0 or (relation == ">=" and low == high)):
                 undecided.append(domain)
@@ -95,15 +99,26 @@ class Ledger:
         if max(tape.shape) > DENSE:
             return False
         jacobian = np.nan_to_num(tape.jacobian(x) * scale, posinf=1e100, neginf=-1e100)
-        flattest = np.linalg.svd(jacobian / (np.abs(jacobian).max(axis=1, keepdims=True) + 1e-300))[2][-1]
+        sizes = np.maximum(np.abs(jacobian).max(axis=1), tape.slots.size) + 1e-300
+        _, strengths, directions = np.linalg.svd(jacobian / sizes[:, None])
+        if (
+            tape.m >= tape.n
+            and strengths[-1] > 1e-6
+            and tape.enclose_jacobian(np.column_stack([x, x]))[1] is not None
+        ):
+            return True
+        flattest = directions[-1]
         return not any(
-            all(self._has_root_at(x, sign * distance * flattest, scale) for distance in (1e-3, 3e-5)) for sign in (1, -1)
+            all(self._has_root_at(x, sign * distance * flattest, scale) for distance in (1e-3, 3e-5))
+            for sign in (1, -1)
         )
 
     def _has_root_at(self, x: Floats, offset: Floats, scale: Floats) -> bool:
         (point,), (misfit,) = descend(self.tape, np.clip(x + offset * scale, *self.tape.region.T)[None])
 
         def as_far(other: Floats | None) -> bool:
-            return other is not None and 0.2 < np.linalg.norm((other - x) / scale) / np.linalg.norm(offset) < 5
+            return (
+                other is not None and 0.2 < np.linalg.norm((other - x) / scale) / np.linalg.norm(offset) < 5
+            )
 
         return misfit < 1e-9 and as_far(point) and as_far(self.judge.verify(point))

@@ -42,16 +42,17 @@ def _prepare_row(program: Program, blocks: Blocks, state: Linearisation, row: in
         state.open_rows[row] = not spread <= 4 * (b - a) < INF
         state.right[row, 0], state.right[row, 1] = REALS
         return True
-    low = high = curvature = 0.0
+    low = high = curvature = grain = 0.0
     for k in range(program.row_start[row], program.row_start[row + 1]):
         j, c, d = program.columns[k], state.jacobian[k, 0], state.jacobian[k, 1]
         e, f = mul(c, d, state.offsets[j, 0], state.offsets[j, 1])
+        grain += ULP * magnitudes(c, d)[0] * abs(state.at_centre[j, 0])
         if blocks.place[j] < first:
             a, b = add(a, b, e, f)
         else:
             low, high = add(low, high, e, f)
             curvature += (d - c) * (state.offsets[j, 1] - state.offsets[j, 0]) / 2
-    state.open_rows[row] = not curvature <= b - a + 10 * TINY < INF
+    state.open_rows[row] = not curvature <= b - a + grain + 10 * TINY < INF
     state.right[row, 0], state.right[row, 1] = a, b
     return low <= -a and -b <= high
 
@@ -133,7 +134,9 @@ def narrow(program: Program, blocks: Blocks, state: Linearisation, box: Floats, 
 
 
 @kernel
-def certify(program: Program, blocks: Blocks, state: Linearisation, box: Floats, image: Floats, out: Floats) -> bool:
+def certify(
+    program: Program, blocks: Blocks, state: Linearisation, box: Floats, image: Floats, out: Floats
+) -> bool:
     """Look for a box `out`, a little larger than `box`, that holds exactly one root.
 
     With more equations than unknowns, it is a root of combinations of them: `out` then holds at most one.

@@ -5,7 +5,7 @@ from eqsolve.jit import helper
 from eqsolve.roots.splitting import cut, shrank, splittable
 from eqsolve.roots.workspace import Propagation
 from eqsolve.tape import program as p
-from eqsolve.tape.backward import factor, first_argument
+from eqsolve.tape.backward import abscissa, factor, first_argument
 from eqsolve.tape.intervals import forward
 from eqsolve.tape.program import Program
 from eqsolve.tape.rounding import INF, add, join, meet, mul
@@ -54,6 +54,7 @@ def _propagate(program: Program, space: Propagation) -> bool:
             else:
                 one = first_argument(op, a, b, c, d, e, f)
                 two = first_argument(op, c, d, a, b, e, f) if op == p.MIN or op == p.MAX else (-INF, INF)
+                two = abscissa(a, b, e, f) if op == p.ATAN2 else two
             for side in range(2):
                 slot, (a, b) = (y, two) if side else (x, one)
                 c, d = ranges[slot, 0], ranges[slot, 1]
@@ -116,7 +117,9 @@ def shave(program: Program, space: Propagation, box: Floats, j: int, unit: float
         if _propagate(program, space):
             for slot in range(len(saved)):
                 a, b = ranges[slot, 0], ranges[slot, 1]
-                hull[slot, 0], hull[slot, 1] = join(a, b, hull[slot, 0], hull[slot, 1]) if survivors else (a, b)
+                hull[slot, 0], hull[slot, 1] = (
+                    join(a, b, hull[slot, 0], hull[slot, 1]) if survivors else (a, b)
+                )
             survivors += 1
     if survivors:
         _restore(space, hull)

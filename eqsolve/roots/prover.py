@@ -60,11 +60,22 @@ class Prover:
         return self.pool.boxes[self.pool.order[: self.pool.counts[0]]]
 
     def unsettled(self) -> Floats:
-        return np.concatenate([self.waiting, np.reshape([*self.undecided, *self.unique], (-1, self.tape.n, 2))])
+        return np.concatenate(
+            [self.waiting, np.reshape([*self.undecided, *self.unique], (-1, self.tape.n, 2))]
+        )
 
     def advance(self, effort: float) -> None:
         pool, self.space.effort[0] = self.pool, 0.0
-        prune.advance(self.tape.program, self.blocks, self.space, self.state, pool, float(effort), self.shaves, self.outward)
+        prune.advance(
+            self.tape.program,
+            self.blocks,
+            self.space,
+            self.state,
+            pool,
+            float(effort),
+            self.shaves,
+            self.outward,
+        )
         self.effort += self.space.effort[0]
         for k in range(pool.counts[1]):
             (self.unique if pool.unique[k] else self.undecided).append(pool.out[k].copy())
@@ -72,4 +83,6 @@ class Prover:
 
     def certify(self, box: Floats) -> Floats | None:
         out = np.empty_like(box)
-        return out if certify(self.tape.program, self.blocks, self.state, box, np.empty_like(box), out) else None
+        return (
+            out if certify(self.tape.program, self.blocks, self.state, box, np.empty_like(box), out) else None
+        )

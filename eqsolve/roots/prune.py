@@ -69,13 +69,21 @@ def _pop(pool: Pool, box: Floats) -> int:
 
 @kernel
 def advance(
-    program: Program, blocks: Blocks, space: Propagation, state: Linearisation, pool: Pool,
-    until: float, shaves: int, outward: bool,
+    program: Program,
+    blocks: Blocks,
+    space: Propagation,
+    state: Linearisation,
+    pool: Pool,
+    until: float,
+    shaves: int,
+    outward: bool,
 ) -> None:
     """Work until the pool is empty, `out` is full, or the effort reaches `until`."""
     box, before, scores = pool.scratch[0], pool.scratch[1], pool.scores
     n, counts = len(box), pool.counts
-    newton_effort = 40 + 2 * len(program.slope_ops) + len(program.members) + len(state.jacobian) * len(state.row) / 4
+    newton_effort = (
+        40 + 2 * len(program.slope_ops) + len(program.members) + len(state.jacobian) * len(state.row) / 4
+    )
     while counts[0] and counts[1] < len(pool.out) and space.effort[0] < until:
         depth, alive = _pop(pool, box), True
         counts[2] += 1
@@ -98,7 +106,9 @@ def advance(
             continue
         j = choose(program, blocks, state, box, pool.units, depth, scores)
         if j < 0 or counts[0] + 2 > len(pool.order):
-            pool.unique[counts[1]] = j < 0 and certify(program, blocks, state, box, before, pool.out[counts[1]])
+            pool.unique[counts[1]] = j < 0 and certify(
+                program, blocks, state, box, before, pool.out[counts[1]]
+            )
             if not pool.unique[counts[1]]:
                 _copy(box, pool.out[counts[1]])
             counts[1] += 1

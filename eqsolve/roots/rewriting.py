@@ -20,7 +20,9 @@ def without_nonzero_factors(problem: Problem) -> Problem:
 
     def stripped(node: int) -> int:
         factors = g.factors(node)[1]
-        kept = [(f, k) for f, k in factors if k > 0 and f not in nonzero and g.nodes[f][0] not in ("exp", "cosh")]
+        kept = [
+            (f, k) for f, k in factors if k > 0 and f not in nonzero and g.nodes[f][0] not in ("exp", "cosh")
+        ]
         return node if len(kept) == len(factors) else g.product(kept)
 
     return dataclasses.replace(problem, equations=[stripped(node) for node in problem.equations])
@@ -59,10 +61,26 @@ def _nested(g: Graph, node: int, depth: int = 0) -> int:
         return node
     factor = common[0][0]
     k = min(each[factor] for each in powers if factor in each)
-    inner = [(g.product([(t, 1), (factor, -k)]), q) for (t, q), each in zip(terms, powers, strict=True) if factor in each]
+    inner = [
+        (g.product([(t, 1), (factor, -k)]), q)
+        for (t, q), each in zip(terms, powers, strict=True)
+        if factor in each
+    ]
     rest = [term for term, each in zip(terms, powers, strict=True) if factor not in each]
     taken = g.product([(factor, k), (_nested(g, g.sum(inner), depth + 1), 1)])
     return g.sum([(taken, 1), (_nested(g, g.sum(rest), depth + 1), 1)], constant)
+
+
+def _cleared(g: Graph, row: int) -> int:
+    """The row times its denominators, which are not zero at a root."""
+    constant, terms = g.terms(row)
+    below: dict[int, int] = {}
+    for term, _ in terms:
+        for factor, k in g.factors(term)[1]:
+            if k < 0 and g.estimates[factor] is None:
+                below[factor] = max(below.get(factor, 0), -k)
+    parts = [(g.one, constant), *terms]
+    return g.sum([(g.product([(term, 1), *below.items()]), q) for term, q in parts if q]) if below else row
 
 
 def _cancel(g: Graph, row: int, pivot: int, term: int) -> int:
@@ -111,7 +129,10 @@ def _substituted(problem: Problem) -> list[int]:
     """The equations that are left when plain definitions are put into the others."""
     g, rows, unknowns = problem.graph, list(problem.equations), set(problem.unknowns)
     while len(rows) > 1:
-        options = ((i, _definition(g, rows[i], unknowns)) for i in sorted(range(len(rows)), key=lambda i: _size(g, rows[i])))
+        options = (
+            (i, _definition(g, rows[i], unknowns))
+            for i in sorted(range(len(rows)), key=lambda i: _size(g, rows[i]))
+        )
         index, found = next(((i, found) for i, found in options if found), (0, None))
         if not found:
             break
@@ -128,10 +149,12 @@ def consequences(problem: Problem) -> list[int]:
         longest = max(_size(g, row) for row in rows)
         expanded = [_expanded(g, row) for row in rows]
         found = _differences(g, rows)
-        found += [row for row in _eliminated(g, expanded) if _size(g, row) < longest or len(g.names_under(row)) <= 1]
-        for row in _substituted(problem):
+        found += [
+            row for row in _eliminated(g, expanded) if _size(g, row) < longest or len(g.names_under(row)) <= 1
+        ]
+        for row in dict.fromkeys([*rows, *_substituted(problem)]):
             if len(g.names_under(row)) <= 1 + len(problem.parameters):
-                found += [row, _expanded(g, row)]
+                found += [row, _expanded(g, _cleared(g, row))]
         found = [_nested(g, row) for row in [*rows, *found] if _size(g, row) <= _MOST_TERMS]
     except NotRepresentable:
         return []

@@ -29,6 +29,7 @@ _PLAIN_EFFORT = 1.5e5  # before algebra and shaving are worth their cost
 _SLICE = 1e6
 _OPEN_ENDED_SLICE = 3e5
 _OPEN_ENDED_ROUNDS = 3.2  # for each second of the time limit
+_OPEN_ENDED_SHARE = 0.15  # of the time limit, on a machine too slow for those rounds
 _MOST_ROOTS = 10_000
 _MOST_UNDECIDED = 20_000
 _NEAREST = 20
@@ -96,20 +97,29 @@ class Search:
             prover.use(self.strong, shaves=self.tape.n if 2 < self.tape.n <= 30 else 0)
             self._advance(prover, _OPEN_ENDED_SLICE)
         patience = max(4, _OPEN_ENDED_ROUNDS * min(seconds, 100))
+        early = working_time() + _OPEN_ENDED_SHARE * min(seconds, 100)
         while not prover.finished:
-            progress.report(f"{plural(len(ledger.roots), 'root')} so far; {prover.pool.counts[0]:,} boxes to go")
+            progress.report(
+                f"{plural(len(ledger.roots), 'root')} so far; {prover.pool.counts[0]:,} boxes to go"
+            )
             explorer.explore(prover.waiting, self.deadline)
             open_ended = self._open_ended(prover)
             if working_time() >= self.deadline:
                 return Stop.TIME
             if ledger.continuum and (explorer.rounds >= 4 or self.tape.m < self.tape.n):
                 return Stop.CONTINUUM
-            if open_ended and (explorer.rounds >= patience or self._has_nearest(prover)):
+            if open_ended and (
+                explorer.rounds >= patience or working_time() > early or self._has_nearest(prover)
+            ):
                 return Stop.OPEN_ENDED
-            if len(ledger.roots) >= _MOST_ROOTS or (len(prover.undecided) >= _MOST_UNDECIDED and explorer.rounds >= patience):
+            if len(ledger.roots) >= _MOST_ROOTS or (
+                len(prover.undecided) >= _MOST_UNDECIDED and explorer.rounds >= patience
+            ):
                 return Stop.CROWDED
             if len(prover.undecided) < _MOST_UNDECIDED:
-                self._advance(prover, _OPEN_ENDED_SLICE if open_ended else _SLICE * (1 + 2 * (explorer.rounds > 8)))
+                self._advance(
+                    prover, _OPEN_ENDED_SLICE if open_ended else _SLICE * (1 + 2 * (explorer.rounds > 8))
+                )
         if prover.undecided and np.abs(prover.undecided).max() > 1e100:
             explorer.explore(self.tape.region[None], self.deadline)
         return Stop.FINISHED
@@ -125,13 +135,21 @@ class Search:
         if start is not None:
             explorer.follow(np.clip(start, *tape.region.T)[None], self.deadline)
         if max(tape.shape) > DENSE:
-            while not ledger.roots and explorer.rounds < (6 if self.prover else 30) and working_time() < self.deadline:
+            while (
+                not ledger.roots
+                and explorer.rounds < (6 if self.prover else 30)
+                and working_time() < self.deadline
+            ):
                 explorer.explore(tape.region[None], math.inf)
         return self._prove(self.prover, seconds) if self.prover else Stop.LARGE
 
-    def run(self, start: Floats | None, seconds: float, rng: np.random.Generator, fit: bool = True) -> Findings:
+    def run(
+        self, start: Floats | None, seconds: float, rng: np.random.Generator, fit: bool = True
+    ) -> Findings:
         prover, self.deadline = self.prover, working_time() + seconds
-        self.ledger = ledger = Ledger(self.judge, prover.certify if prover else functools.partial(certify_large, self.tape))
+        self.ledger = ledger = Ledger(
+            self.judge, prover.certify if prover else functools.partial(certify_large, self.tape)
+        )
         self.explorer, findings = Explorer(ledger, rng), Findings()
         with np.errstate(all="ignore"):
             try:
@@ -154,36 +172,55 @@ class Search:
         (m, n), prover, ledger, say = self.tape.shape, self.prover, self.ledger, findings.notes.append
         open_ended = prover is not None and stop is not Stop.INTERRUPTED and self._open_ended(prover)
         settled = _distance(prover.unsettled()) if prover and open_ended and not ledger.doubt else 0.0
+        if open_ended and self.periodic and len(findings.roots) > _NEAREST:
+            findings.roots.sort(key=lambda root: math.hypot(*root.x))
+            settled = min(settled, *(float(np.abs(root.x).max()) for root in findings.roots[_NEAREST:]))
+            del findings.roots[_NEAREST:]
+            say(
+                f"There are more roots, perhaps infinitely many; the {_NEAREST} found nearest zero are listed."
+            )
         if m < n:
-            say(f"The system is underdetermined: {plural(m, 'equation')} for {plural(n, 'unknown')}. Check the names' spelling.")
+            say(
+                f"The system is underdetermined: {plural(m, 'equation')} for {plural(n, 'unknown')}. Check the names' spelling."
+            )
         if ledger.continuum:
-            say("The solutions are not isolated: there appear to be infinitely many, and one sample of them is listed.")
+            say(
+                "The solutions are not isolated: there appear to be infinitely many, and one sample of them is listed."
+            )
         elif any(root.box is None for root in findings.roots):
             say(
                 "A root that is not proven was checked exactly or in high precision. A proof needs a simple root, "
                 f"away from kinks and the edge of the domain{', and no spare equations' * (m > n)}."
             )
-        if open_ended and self.periodic and len(findings.roots) > _NEAREST:
-            findings.roots.sort(key=lambda root: math.hypot(*root.x))
-            settled = min(settled, *(float(np.abs(root.x).max()) for root in findings.roots[_NEAREST:]))
-            del findings.roots[_NEAREST:]
-            say(f"There are more roots, perhaps infinitely many; the {_NEAREST} found nearest zero are listed.")
         if stop is Stop.INTERRUPTED:
             say("The search was interrupted; this is what it had found.")
         elif stop is Stop.TIME:
-            say(f"The time limit of {seconds:g} s was reached. Narrower ranges or a longer limit may finish the proof.")
+            say(
+                f"The time limit of {seconds:g} s was reached. Narrower ranges or a longer limit may finish the proof."
+            )
         elif stop is Stop.LARGE:
-            say(f"With over {DENSE} coupled unknowns, the search stops at the first root. Give x0 to look for another.")
+            say(
+                f"With over {DENSE} coupled unknowns, the search stops at the first root. Give x0 to look for another."
+            )
         elif stop is Stop.CROWDED and not open_ended:
-            say("The search stopped at its limit on roots and undecided places; there may be more. Narrow the ranges.")
+            say(
+                "The search stopped at its limit on roots and undecided places; there may be more. Narrow the ranges."
+            )
         if ledger.continuum:
             return
         if open_ended:
-            within = f"Proved: no other root has every unknown below {_rounded_down(settled)} in size. " if 0 < settled < math.inf else ""
-            say(f"{within}Not all of the real numbers could be settled. A range for each unknown, as in 0 < x < 10, would help.")
+            within = ""
+            if 0 < settled < math.inf:
+                other, size = " other" * bool(findings.roots), _rounded_down(settled)
+                within = f"Proved: there is no{other} root with every unknown between -{size} and {size}. "
+            say(
+                f"{within}Not all of the real numbers could be settled. A range for each unknown, as in 0 < x < 10, would help."
+            )
         elif stop is Stop.FINISHED and prover and prover.undecided:
             near = ", ".join(f"{value:.6g}" for value in prover.undecided[0].mean(axis=1)[:6])
-            say(f"Other roots are ruled out, except in small places that rounding hides, such as near ({near}).")
+            say(
+                f"Other roots are ruled out, except in small places that rounding hides, such as near ({near})."
+            )
 
 
 def _rounded_down(value: float) -> str:

@@ -41,7 +41,9 @@ class Run:
 
     def record(self, x: Floats, f: Floats) -> None:
         self.evaluations += 1
-        self.trail.append((len(self.trail), self.evaluations, float(np.fmin(np.abs(f).sum(), np.inf)), x.copy()))
+        self.trail.append(
+            (len(self.trail), self.evaluations, float(np.fmin(np.abs(f).sum(), np.inf)), x.copy())
+        )
 
 
 def _verdict(judge: Judge, x: Floats) -> str:
@@ -95,11 +97,15 @@ def _fsolve(judge: Judge, run: Run, x: Floats, deadline: float) -> str:
         end, report, flag, _ = fsolve(residuals, x, full_output=True)
     except TimeoutError:
         return "ran out of time"
-    run.trail.append((len(run.trail), run.evaluations, float(np.fmin(np.abs(report["fvec"]).sum(), np.inf)), end))
+    run.trail.append(
+        (len(run.trail), run.evaluations, float(np.fmin(np.abs(report["fvec"]).sum(), np.inf)), end)
+    )
     return "" if flag == 1 else "too many evaluations" if flag == 2 else "stopped making progress"
 
 
-def _swarm(judge: Judge, run: Run, rng: np.random.Generator, options: Mapping[str, Any], deadline: float) -> None:
+def _swarm(
+    judge: Judge, run: Run, rng: np.random.Generator, options: Mapping[str, Any], deadline: float
+) -> None:
     """Where the region is unbounded, a run that finds no root is followed by one over a wider view."""
     tape = judge.tape
     run.iterations, best = 0, math.inf

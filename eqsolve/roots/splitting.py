@@ -45,7 +45,13 @@ def cut(a: float, b: float, unit: float) -> float:
 
 @helper
 def choose(
-    program: Program, blocks: Blocks, state: Linearisation, box: Floats, units: Floats, depth: int, scores: Floats
+    program: Program,
+    blocks: Blocks,
+    state: Linearisation,
+    box: Floats,
+    units: Floats,
+    depth: int,
+    scores: Floats,
 ) -> int:
     """The unknown to split, or -1. It comes from the first block that is still open.
 

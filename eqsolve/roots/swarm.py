@@ -25,7 +25,9 @@ class View:
         self.anchor = np.clip(0.0, *region.T)
         unit = np.maximum(1, np.abs(self.anchor))[:, None]
         with np.errstate(over="ignore"):
-            ends = np.where(np.isfinite(region), region - self.anchor[:, None], np.sign(region) * reach * unit)
+            ends = np.where(
+                np.isfinite(region), region - self.anchor[:, None], np.sign(region) * reach * unit
+            )
         ends = np.clip(ends, -1e270, 1e270)
         self.grain = grain * np.clip(np.abs(ends).max(axis=1), 1e-270, 1) if grain else None
         self.bounds = ends if self.grain is None else np.arcsinh(ends / self.grain[:, None])

@@ -114,7 +114,10 @@ class Assembler:
         elif op == p.MUL:
             found = [b, a]
         elif op == p.DIV:
-            found = [self.emit(p.DIV, self.number(1), b), self.emit(p.SUB, self.number(0), self.emit(p.DIV, slot, b))]
+            found = [
+                self.emit(p.DIV, self.number(1), b),
+                self.emit(p.SUB, self.number(0), self.emit(p.DIV, slot, b)),
+            ]
         elif op == p.POWI:
             found = [self.emit(p.MUL, b, self.power(a, self.exponents[b] - 1))]
         elif op in (p.EXP, p.LOG):
@@ -147,7 +150,10 @@ class Assembler:
     def program(self) -> p.Program:
         columns = [[slot for slot in members if self.code[slot][0] == p.INPUT] for members in self.members]
         zeros = [*self.equations, *self.consequences]
-        constraints = [*zip(self.conditions, self.relations, strict=True), *((slot, p.ZERO) for slot in zeros)]
+        constraints = [
+            *zip(self.conditions, self.relations, strict=True),
+            *((slot, p.ZERO) for slot in zeros),
+        ]
         return p.Program(
             code=np.array(self.code, dtype=np.int32),
             value_ops=self.operations(self.equations + self.conditions),

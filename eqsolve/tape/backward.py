@@ -8,7 +8,7 @@ import math
 from eqsolve.jit import helper
 from eqsolve.tape import program as p
 from eqsolve.tape.intervals import MARGIN, at, function, odd_power, power
-from eqsolve.tape.rounding import EMPTY, INF, REALS, Interval, add, div_within, join, meet, mul
+from eqsolve.tape.rounding import EMPTY, INF, REALS, Interval, add, div_within, join, magnitudes, meet, mul
 
 _QUARTER_TURN = 1.5707963267948963  # just below pi/2
 
@@ -77,11 +77,22 @@ def _inverse(op: int, c: float, d: float, e: float, f: float) -> Interval:
     if op == p.SIGN:
         return EMPTY if math.ceil(e) > f else ((-INF if e <= -1 else 0.0), (INF if f >= 1 else 0.0))
     if op == p.ATAN2:
-        return REALS
+        return (0.0 if e > 0 else -INF), (0.0 if f < 0 else INF)
     # Among the remaining opcodes, a function and its inverse are neighbours, or three apart.
     if op == p.EXP or op == p.LOG:
         return function(p.EXP + p.LOG - op, e, f, e, f)
     return function(op + 3 if p.SINH <= op <= p.TANH else op - 3, e, f, e, f)
+
+
+@helper
+def abscissa(a: float, b: float, e: float, f: float) -> Interval:
+    """The x for which atan2(y, x) can be in (e, f), with y in (a, b): x = |y| cot |angle|."""
+    (a, b), (e, f) = magnitudes(a, b), magnitudes(e, f)
+    if e < 1e-100 or f > 3.14:
+        return (0.0 if f < _QUARTER_TURN else -INF), INF
+    (c, d), (e, f) = function(p.COS, e, f, e, f), function(p.SIN, e, f, e, f)
+    c, d = div_within(c, d, e, f, -INF, INF)
+    return mul(a, b, c, d)
 
 
 @helper

@@ -10,7 +10,19 @@ from eqsolve.jit import helper, kernel
 from eqsolve.tape import program as p
 from eqsolve.tape.points import library
 from eqsolve.tape.program import Program
-from eqsolve.tape.rounding import EMPTY, INF, REALS, ULP, Interval, add, div_within, magnitudes, meet, mul, widen
+from eqsolve.tape.rounding import (
+    EMPTY,
+    INF,
+    REALS,
+    ULP,
+    Interval,
+    add,
+    div_within,
+    magnitudes,
+    meet,
+    mul,
+    widen,
+)
 
 # The C library is trusted to within this relative error. glibc documents at most 2 or 3 units.
 MARGIN = 8 * ULP

@@ -58,7 +58,9 @@ class Evaluator:
             if kind in ("number", "long"):
                 self.constants[node] = self.convert(form[0])
             elif kind == "sum":
-                self.steps.append((node, kind, self.convert(form[0]), [(c, self.convert(q)) for c, q in form[1]]))
+                self.steps.append(
+                    (node, kind, self.convert(form[0]), [(c, self.convert(q)) for c, q in form[1]])
+                )
             elif kind not in ("name", "pi"):
                 self.steps.append((node, kind, form[0], form[-1]))
 
@@ -74,7 +76,9 @@ class Evaluator:
                 if kind == "sum":
                     value[node] = first + mp.fdot((value[child], q) for child, q in second)
                 elif kind == "product":
-                    value[node] = mp.fprod(value[child] if k == 1 else value[child] ** k for child, k in first)
+                    value[node] = mp.fprod(
+                        value[child] if k == 1 else value[child] ** k for child, k in first
+                    )
                 else:
                     value[node] = _call(mp, kind, value[first], value[second])
         except (ZeroDivisionError, ValueError, OverflowError):

@@ -55,7 +55,10 @@ def join(a: float, b: float, c: float, d: float) -> Interval:
 
 @helper
 def add(a: float, b: float, c: float, d: float) -> Interval:
-    return below(a + c, ULP), above(b + d, ULP)
+    low, high = a + c, b + d
+    # Taking the larger operand back off a sum is exact, so these tests pass only if nothing was rounded.
+    low = low if low - a == c and low - c == a else below(low, ULP)
+    return low, high if high - b == d and high - d == b else above(high, ULP)
 
 
 @helper

@@ -21,7 +21,9 @@ class Tape:
         self.program = assembler.program()
         self.shape = self.m, self.n = len(problem.equations), len(problem.unknowns)
         count = len(self.program.code)
-        self.slots = Slots(np.zeros(count), np.zeros(self.m), np.zeros(count), np.zeros(len(self.program.columns)))
+        self.slots = Slots(
+            np.zeros(count), np.zeros(self.m), np.zeros(count), np.zeros(len(self.program.columns))
+        )
         self.fixed = np.zeros((count, 2))  # encloses each slot that does not vary
         self.flaws = np.zeros(count, np.int8)
         self.rows = np.repeat(np.arange(self.m), np.diff(self.program.row_start))
@@ -40,7 +42,9 @@ class Tape:
         for slot, value in enumerate(values, self.n):
             self.slots.value[slot] = value
             whole = value.is_integer() and abs(value) < 2**53
-            self.fixed[slot] = value if whole else [math.nextafter(value, end) for end in (-math.inf, math.inf)]
+            self.fixed[slot] = (
+                value if whole else [math.nextafter(value, end) for end in (-math.inf, math.inf)]
+            )
         points.run(self.program.code, self._fixed_ops, self.slots.value)
         intervals.run(self.program.code, self._fixed_ops, self.fixed, self.flaws)
         self.flaws[:] = intervals.SMOOTH  # a kink in a constant is no kink in the unknowns

@@ -1,0 +1,100 @@
+"""Each interval operation, forward and backward, against mpmath."""
+
+import math
+
+import mpmath
+import numba
+import pytest
+from hypothesis import assume, example, given, settings
+from hypothesis import strategies as st
+
+from eqsolve.tape import backward, intervals
+from eqsolve.tape import program as p
+
+mp = mpmath.mp.clone()
+mp.prec = 2300  # sums of any two floats are exact
+
+EXACT = {name: (lambda x, y, f=getattr(mp, name): f(x)) for name in p.OPCODES if hasattr(mp, name)} | {
+    "add": lambda x, y: x + y,
+    "sub": lambda x, y: x - y,
+    "mul": lambda x, y: x * y,
+    "div": lambda x, y: x / y,
+    "powi": lambda x, y: x ** int(y),
+    "pow": lambda x, y: x**y if x >= 0 else None,
+    "oddpow": lambda x, y: mp.sign(x) * abs(x) ** y,
+    "atan2": lambda x, y: mp.atan2(x, y) if x or y else None,
+    "abs": lambda x, y: abs(x),
+    "min": min,
+    "max": max,
+}
+CODES = p.OPCODES | {"add": p.ADD, "sub": p.SUB, "mul": p.MUL, "div": p.DIV, "powi": p.POWI}
+EXPONENTS = {"powi": [2.0, 3.0, 4.0, 7.0, 150.0], "pow": [0.3, 1.5, -0.7, 41.5], "oddpow": [1 / 3, 5 / 3]}
+
+
+@numba.njit
+def there_and_back(op, a, b, c, d, e, f):
+    low, high = intervals.forward(op, a, b, c, d)
+    e, f = max(e, low), min(f, high)
+    if op == p.MUL:
+        return (low, high), backward.factor(a, b, c, d, e, f), backward.factor(c, d, a, b, e, f)
+    if op == p.DIV:
+        return (low, high), (a, b), backward.factor(c, d, e, f, a, b)
+    first = backward.first_argument(op, a, b, c, d, e, f) if op > p.DIV else (a, b)
+    return (low, high), first, backward.abscissa(a, b, e, f) if op == p.ATAN2 else (c, d)
+
+
+NUMBERS = st.one_of(
+    st.floats(allow_nan=False, allow_infinity=False),
+    st.floats(-10, 10),
+    st.floats(-1, 1),
+    st.integers(-40, 40).map(lambda k: k * math.pi / 2),
+    st.sampled_from([0.0, 1.0, -1.0, 709.9, -745.2, 1e-310]),
+)
+
+
+@st.composite
+def enclosed(draw):
+    x = draw(NUMBERS)
+    reach = st.one_of(
+        st.sampled_from([0.0, math.inf, math.ulp(x), abs(x)]), st.floats(0, 8), NUMBERS.map(abs)
+    )
+    return x - draw(reach), x, x + draw(reach)
+
+
+def outward(z):
+    near = max(min(float(z), 1.7976931348623157e308), -1.7976931348623157e308)
+    return near if near <= z else math.nextafter(near, -math.inf), near if near >= z else math.nextafter(
+        near, math.inf
+    )
+
+
+@pytest.mark.parametrize("name", sorted(CODES))
+@settings(max_examples=250)
+@given(enclosed(), enclosed(), st.integers(0, 19), st.sampled_from([0.0, 0.0, 1e-9, 0.5, math.inf]))
+@example((-1.0, 0.0, 0.0), (-2.0, -1.0, -1.0), 0, 0.0)
+def test_no_value_and_no_argument_is_lost(name, first, second, pick, slack):
+    (a, x, b), (c, y, d) = first, second
+    if name in EXPONENTS:
+        c = y = d = EXPONENTS[name][pick % len(EXPONENTS[name])]
+    elif CODES[name] >= p.EXP:
+        c, y, d = a, x, b
+    assume(abs(x) < (30 if name in ("erf", "tanh") else 1e5 if name in ("exp", "sinh", "cosh") else math.inf))
+    try:
+        z = EXACT[name](mp.mpf(x), mp.mpf(y))
+    except ZeroDivisionError:
+        z = None
+    assume(isinstance(z, mp.mpf) and mp.isfinite(z))
+    e, f = outward(z)
+    forward, one, two = there_and_back(CODES[name], a, b, c, d, e - slack, f + slack)
+    assert forward[0] <= z <= forward[1]
+    assert one[0] <= x <= one[1] and two[0] <= y <= two[1]
+
+
+@pytest.mark.parametrize("name", sorted(set(CODES) - {"acosh"}))
+def test_a_point_gives_a_tight_interval_and_back(name):
+    y = EXPONENTS[name][0] if name in EXPONENTS else 0.7 if CODES[name] >= p.EXP else 0.4
+    z = float(EXACT[name](mp.mpf(0.7), mp.mpf(y)))
+    assert there_and_back(CODES[name], 0.7, 0.7, y, y, z, z)[0] == pytest.approx((z, z), rel=1e-14)
+    if name not in ("add", "sub", "div", "erf", "sign", "atan2", "min"):
+        back = there_and_back(CODES[name], 0.5, 0.9, *((0.5, 0.9) if y == 0.7 else (y, y)), z, z)[1]
+        assert back == pytest.approx((0.7, 0.7), rel=1e-13)

@@ -1,0 +1,179 @@
+import math
+
+import numpy as np
+import pytest
+from support import cases, each
+
+import eqsolve
+from eqsolve.roots.prover import Prover
+
+ROOT2 = math.sqrt(2)
+
+
+def points(result):
+    return [tuple(root.values.values()) for root in result.roots]
+
+
+@each(cases("systems"))
+def test_public_systems(case):
+    result = eqsolve.solve(case["equations"], bounds=case["bounds"], time_limit=60)
+    found = np.array([[root[name] for name in case["variables"]] for root in result.roots])
+    widths = np.minimum(1, [high - low for low, high in map(case["bounds"].get, case["variables"])])
+    assert len(found) == len(case["roots"])
+    for index, root in enumerate(np.array(case["roots"])):
+        (match,) = np.flatnonzero((np.abs(found - root) <= 1e-9 * (np.abs(root) + widths)).all(axis=1))
+        assert result.roots[match].proven == (index not in case["singular_roots"])
+    assert result.complete == (not case["singular_roots"])
+
+
+@each([case for case in cases("typed") if case["expect"] != "error"])
+def test_typed_cases(case):
+    result = eqsolve.solve(case["text"])
+    if case["expect"] == "some":
+        assert result.roots and not result.complete
+        assert all(result.system.objective(root.values) < 1e-12 for root in result.roots)
+    else:
+        assert [root.values for root in result.roots] == [
+            pytest.approx(r, rel=1e-12, abs=0) for r in case["roots"]
+        ]
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("sin(x) = 0; 0 <= x <= 2pi", [(0,), (math.pi,), (2 * math.pi,)]),
+        ("x ln(x) = 0", [(1,)]),
+        ("x^2 = 1e-200", [(-1e-100,), (1e-100,)]),
+        ("exp(x) = 1 + 1e-30", [(1e-30,)]),
+        ("x^2 + y^2 = 5; x*y = 2; x < y", [(-2, -1), (1, 2)]),
+        ("x + 4 = 11; x^2 = 49", [(7,)]),
+        ("x + 2y + 3z = 1; 2x - y + z = 0; x + y - z = 3", [(1, 1.2, -0.8)]),
+        ("max(x, y) = 1; min(x, y) = -1", [(-1, 1), (1, -1)]),
+        ("atan2(y, x) = -pi/4; x^2 + y^2 = 4", [(ROOT2, -ROOT2)]),
+        ("x = 5", [(5,)]),
+    ],
+)
+def test_complete_answers_are_the_nearest_floats(text, expected):
+    result = eqsolve.solve(text)
+    assert points(result) == expected and result.complete
+    for root in result.roots:
+        assert root.proven and all(low <= root[name] <= high for name, (low, high) in root.enclosure.items())
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("x^3 - 3x^2 + 3x = 1", [(1,)]),
+        ("x^4 - 4x^2 + 4", [(-ROOT2,), (ROOT2,)]),
+        ("exp(x) = x + 1", [(0,)]),
+        ("x^2 + y^2 = 1; (x - 2)^2 + y^2 = 1", [(1, 0)]),
+        ("sqrt(2 - x^2) = 0", [(-ROOT2,), (ROOT2,)]),
+        ("asin(x) = pi/2", [(1,)]),
+        ("abs(x) + 2x = 0", [(0,)]),
+        ("x^2 - 2.000000001x + 1.000000001", [(1,), (1.000000001,)]),
+        ("x^2 = 2; x^4 = 4", [(-ROOT2,), (ROOT2,)]),
+    ],
+)
+def test_roots_that_cannot_be_proved_are_listed_once(text, expected):
+    result = eqsolve.solve(text)
+    assert points(result) == [pytest.approx(root, rel=1e-15, abs=0) for root in expected]
+    assert not result.complete and all(not root.proven and root.residual < 1e-7 for root in result.roots)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "exp(x) = 0",
+        "1/x = 0",
+        "tanh(x) = 1",
+        "x/(x - 1) = 1",
+        "sin(x) = 0; 0 < x < pi",
+        "x + y = 1; x + y = 2",
+        "x^2 + y^2 = -1",
+    ],
+)
+def test_no_root_is_proved(text):
+    result = eqsolve.solve(text)
+    assert (result.status, result.complete) == ("no-root", True)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "(x^2 - 1)/(x - 1) = 2",
+        "(x^4 - 4)/(x^2 - 2) = 4",
+        "sin(x)/x = 1",
+        "atan(x) = pi/2",
+        "x^2 - 0.2x + 0.01 + 1e-20",
+        "x^2 - 2x + 1 + 1e-200",
+        "x^2 - 2x + 1 + exp(-500x); 0 < x < 3",
+        "sign(x) = 0.5",
+    ],
+)
+def test_holes_asymptotes_and_near_misses_are_not_roots(text):
+    assert eqsolve.solve(text, time_limit=0.5).roots == []
+
+
+def test_infinitely_many_roots_give_those_nearest_zero():
+    result = eqsolve.solve("cos(x) = 0")
+    assert [root["x"] for root in result.roots] == pytest.approx(
+        [(k + 0.5) * math.pi for k in range(-10, 10)]
+    )
+    assert not result.complete and "more roots" in result.notes[0]
+
+
+@pytest.mark.parametrize("text", ["x^2 + y^2 = 3", "x + y = 1; 2x + 2y = 2", "abs(x) = x"])
+def test_a_continuum_gives_one_sample(text):
+    result = eqsolve.solve(text)
+    (root,) = result.roots
+    assert root.residual < 1e-14 and not root.proven and any("not isolated" in note for note in result.notes)
+
+
+def test_an_inconsistent_system_gets_its_least_squares_point():
+    result = eqsolve.solve("x + y = 1; x - y = 0; 2x = 4")
+    expected = np.linalg.lstsq([[1, 1], [1, -1], [2, 0]], [1, 0, 4])[0]
+    assert result.status == "no-root" and list(result.best_fit.values.values()) == pytest.approx(expected)
+
+
+def broyden(n):
+    return [
+        f"(3 - 2x{i})*x{i} + 1" + f" - x{i - 1}" * (i > 1) + f" - 2x{i + 1}" * (i < n)
+        for i in range(1, n + 1)
+    ]
+
+
+def test_a_large_sparse_system():
+    (root,) = eqsolve.solve(broyden(1000)).roots
+    assert root.proven and root.residual < 1e-11 and abs(root["x500"]) == pytest.approx(math.sqrt(0.5))
+
+
+def test_a_large_system_without_a_dominant_diagonal():
+    ring = [f"x{i} + x{(i + 1) % 131} + x{(i + 2) % 131} + x{i}^3/100 = 6.08" for i in range(131)]
+    (root,) = eqsolve.solve(ring).roots
+    assert root.proven and list(root.values.values()) == pytest.approx([2] * 131)
+
+
+def test_a_long_chain_of_definitions_is_solved_in_order():
+    result = eqsolve.solve(["x0^3 = 8", *(f"x{i} = x{i - 1} + 1" for i in range(1, 400))])
+    assert result.complete and result.roots[0]["x399"] == pytest.approx(401)
+
+
+HARD = next(case for case in cases("systems") if case["name"] == "ibex_bellido")
+
+
+def test_the_time_limit_claims_nothing():
+    result = eqsolve.solve(HARD["equations"], bounds=HARD["bounds"], time_limit=1e-6)
+    assert result.status != "no-root" and not result.complete and "time limit" in result.notes[-1]
+
+
+def test_an_interrupt_returns_what_was_found(monkeypatch):
+    advance = Prover.advance
+
+    def interrupted(self, effort):
+        if self.effort > 3e6:
+            raise KeyboardInterrupt
+        advance(self, effort)
+
+    monkeypatch.setattr(Prover, "advance", interrupted)
+    result = eqsolve.solve(HARD["equations"], bounds=HARD["bounds"])
+    assert result.roots and not result.complete and "interrupted" in result.notes[-1]
