@@ -71,14 +71,17 @@ def solve_task(task: Task, method: str, polish: bool, options: Mapping[str, Any]
     if options is not None and not isinstance(options, Mapping):
         raise InputError(f"options must be a dict, not {type(options).__name__}.")
     plant, random, forms = task.process.plant, generator(rng), [task.controller]
-    if "d" in task.controller and len(plant.num) == len(plant.den) and not task.experiment:
-        # Any derivative at all multiplies the high-frequency gain by 1 + N, which such a plant passes on.
+    noise_matters = len(plant.num) == len(plant.den) or any(
+        limit.name == "noise_gain" for limit in task.limits
+    )
+    if "d" in task.controller and noise_matters and not task.experiment:
+        # Any derivative at all multiplies the high-frequency gain by 1 + N, so none is a case of its own.
         forms.append(task.controller.replace("d", ""))
     searches = [Search(task, form, method, polish, options or {}, random) for form in forms]
     search, found = min(((search, search.run()) for search in searches), key=lambda pair: _rank(*pair))
     notes = [*search.notes, *notes_on(task, found, search.limits, searched=True)]
     if search is not searches[0]:
-        notes.append("Derivative action does not help on this plant, so kd is zero.")
+        notes.append("Derivative action does not help here, so kd is zero.")
     evaluations = sum(each.objective.evaluations for each in searches)
     record = {"method": method, "polished": bool(polish), "evaluations": evaluations, **search.progress}
     return Tuning(task, found, search.limits, notes, record)

@@ -61,14 +61,14 @@ def notes_on(task: Task, found: Assessment, limits: list[Limit], searched: bool)
         yield _why_no_loop(plant, task.controller)
     if found.gains is None or not found.stable:
         return
-    for limit in (limit for limit in limits if not found.meets(limit)):
+    for limit in (limit for limit in limits if found.settles and not found.meets(limit)):
         figure = f"{found.figure(limit):.4g}{limit.kind.unit}"
         yield f"The limit {limit} is not met: {'the best reached' if searched else 'the figure'} is {figure}."
     if searched and task.experiment:
         yield from _walls(task, found)
     if found.figures["ms"] > _FRAGILE:
         yield f"Ms is above {_FRAGILE:g}, so a modest error in the model could make this loop ring or go unstable."
-    if found.figures["steady_state_error"] and searched and not task.experiment:
+    if abs(found.figures["steady_state_error"]) > 0 and searched and not task.experiment:
         yield "Without integral action a steady error remains. The cost charges it for 20 of the plant's time scales."
     if (
         searched

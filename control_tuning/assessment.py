@@ -21,6 +21,7 @@ FIGURES = (
     *(
         "phase_crossover",
         "bandwidth",
+        "roll_off",
         "noise_gain",
         "overshoot",
         "rise_time",
@@ -63,7 +64,7 @@ def _add_responses(task: Task, found: Assessment) -> None:
         found.load = load.response()
         setpoint = simulator.run(row, figures["bandwidth"], load=False)
         found.setpoint = setpoint.response(task.step)
-        if load.rested and setpoint.rested:
+        if load.rested and (setpoint.rested or not task.reachable):
             break
     found.settles = setpoint.rested or not (task.saturates and load.rested)
     if load.rested:
@@ -74,7 +75,13 @@ def _add_responses(task: Task, found: Assessment) -> None:
         figures.update(overshoot=overshoot, rise_time=rise, settling_time=settling)
         figures.update(iae=iae if setpoint.final == 1 else math.inf, steady_state_error=1 - setpoint.final)
         figures["peak_control"] = math.inf if impulse else peak * abs(task.step)
-    if not found.settles:
+    if not task.reachable:
+        found.settles = False
+        found.notes.append(
+            f"Holding the setpoint after a step of {task.step:g} needs u = {task.steady_control:.4g}, which is beyond "
+            "the actuator's limits. Widen the limits, or take a smaller step."
+        )
+    elif not found.settles:
         found.notes.append(
             "The loop is stable for small signals, but with the actuator's limits it does not come to rest at the "
             "setpoint after this step. Widen the limits, or take a smaller step."

@@ -18,6 +18,8 @@ KINDS = {
     "phase_margin": Kind("phase margin", "phase_margin", " deg", is_floor=True),
     "gain_margin": Kind("gain margin", "gain_margin", is_floor=True),
     "bandwidth": Kind("bandwidth", "bandwidth", " rad/s"),
+    # A default only. Without it, a loop could dodge the bandwidth with a gain that stays just below 1.
+    "roll_off": Kind("half-gain frequency", "roll_off", " rad/s"),
     "noise_gain": Kind("noise gain", "noise_gain"),
     "overshoot": Kind("overshoot", "overshoot", "%", in_time=True),
     "settling": Kind("settling time", "settling_time", " s", in_time=True),

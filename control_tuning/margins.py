@@ -14,6 +14,7 @@ class Margins(NamedTuple):
     phase_margin: float  # degrees; the least over all crossovers
     crossover: float  # where that margin is
     bandwidth: float  # the highest crossover
+    roll_off: float  # the highest frequency at which the loop's gain is a half
     gain_margin: float  # the gain may grow by this ratio
     gain_margin_low: float  # or fall to this ratio
     phase_crossover: float
@@ -45,9 +46,11 @@ def margins(nyquist: Nyquist, stable: bool) -> Margins:
         mt = nyquist.peak(lambda loop: np.abs(loop / (1 + loop)))
         crossovers = nyquist.zeros_of(lambda loop: np.log(np.abs(loop)))
         phases = np.angle(-nyquist.at(crossovers))
+        halves = nyquist.zeros_of(lambda loop: np.log(2 * np.abs(loop)))
         gain_limits = _gain_limits(nyquist, stable)
     never_falls = abs(nyquist.loop[-1]) >= 1
     bandwidth = math.inf if never_falls else float(crossovers.max(initial=0))
+    roll_off = math.inf if abs(nyquist.loop[-1]) >= 0.5 else float(halves.max(initial=0))
     delay = 0.0 if never_falls else float((phases % (2 * np.pi) / crossovers).min(initial=math.inf))
     phase, crossover = math.inf, math.nan
     if crossovers.size:
@@ -56,4 +59,4 @@ def margins(nyquist: Nyquist, stable: bool) -> Margins:
             math.degrees(abs(phases[least]) if stable else phases[least]),
             float(crossovers[least]),
         )
-    return Margins(ms, mt, phase, crossover, bandwidth, *gain_limits, delay if stable else math.nan)
+    return Margins(ms, mt, phase, crossover, bandwidth, roll_off, *gain_limits, delay if stable else math.nan)

@@ -6,17 +6,29 @@ from collections.abc import Sequence
 import numpy as np
 
 from control_tuning import traces, weighted
-from control_tuning.controller import noise_gains
+from control_tuning.controller import TF, noise_gains
 from control_tuning.costs import cost_of
 from control_tuning.limits import Limit
 from control_tuning.screening import COLUMNS, STABLE, Screen
-from control_tuning.simulation import SEARCH, Simulator
+from control_tuning.simulation import SEARCH, Outcome, Simulator
 from control_tuning.space import Space
 from eqsolve.arrays import Floats
 
 # Costs are ranked by their asinh, which stays below 711.
 BREAKS_TIME, BREAKS_FREQUENCY, UNSTABLE = 1e3, 2e3, 3e3
-_TIME_FIGURES = {"overshoot": traces.OVERSHOOT, "settling": traces.SETTLING}
+
+
+def _time_figure(limit: Limit, setpoint: Outcome) -> float:
+    """Settling time jumps when a ripple leaves the band, so it is blended with how far the ripple is outside."""
+    if limit.name == "overshoot":
+        return float(setpoint.figures[traces.OVERSHOOT])
+    time, error = (
+        setpoint.trace[:, traces.TIME],
+        np.abs(setpoint.trace[:, traces.OUTPUT] / setpoint.final - 1),
+    )
+    ripple = np.maximum.accumulate(error[::-1])[::-1] / (0.98 * traces.SETTLED)
+    later = (time * np.maximum(ripple, 1))[time > limit.value].min(initial=math.inf)
+    return float(min(later, limit.value * max(np.interp(limit.value, time, ripple), 1)))
 
 
 def _penalty(tier: float, excess: float) -> float:
@@ -44,6 +56,11 @@ class Objective:
     def screened(self, rows: Floats) -> tuple[Floats, Floats]:
         """The score so far, which is zero where the frequency limits hold, and the frequency figures."""
         figures, excess = self.screen(rows), np.zeros(len(rows))
+        if self.space.derivative and not self.task.experiment:
+            # A filter slower than the loop would turn the derivative into a second proportional gain.
+            excess += np.maximum(
+                rows[:, TF] * np.fmin(figures[:, COLUMNS["bandwidth"]], self.space.high) - 1, 0
+            )
         for limit in self.limits:
             if not limit.kind.in_time:
                 excess += np.maximum(limit.excess(self._frequency_figure(limit, rows, figures)), 0)
@@ -64,8 +81,8 @@ class Objective:
                     else math.inf
                 )
                 return _penalty(BREAKS_TIME + 100, late)
-            excess = sum(max(limit.excess(figures[_TIME_FIGURES[limit.name]]), 0) for limit in timed)
-            cost = goal.excess(figures[_TIME_FIGURES[goal.name]]) if goal else cost
+            excess = sum(max(limit.excess(_time_figure(limit, setpoint)), 0) for limit in timed)
+            cost = goal.excess(_time_figure(goal, setpoint)) if goal else cost
         if not excess <= 0:
             return _penalty(BREAKS_TIME, excess)
         if cost is None:

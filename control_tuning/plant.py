@@ -40,7 +40,8 @@ def _polynomial_text(coefficients: Floats, variable: str) -> str:
         factors += [variable + f"^{power}" * (power > 1)] * (power > 0)
         if value:
             terms.append(f" {'-' if value < 0 else '+'} {'*'.join(factors)}")
-    return "".join(terms).removeprefix(" + ").strip()
+    text = "".join(terms).removeprefix(" + ").strip()
+    return text if len(terms) == 1 and not set(text) & set(" *") else f"({text})"
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,7 +84,7 @@ class Plant:
 
     def __str__(self) -> str:
         top, bottom = (_polynomial_text(part, "z" if self.dt else "s") for part in (self.num, self.den))
-        return self.text or f"({top})/({bottom})" + f"*exp(-{self.delay:.12g}*s)" * bool(self.delay)
+        return self.text or f"{top}/{bottom}" + f"*exp(-{self.delay:.12g}*s)" * bool(self.delay)
 
     @cached_property
     def poles(self) -> Any:

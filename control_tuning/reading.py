@@ -184,15 +184,13 @@ def _from_matrices(system: Any) -> tuple[list[float], list[float]]:
     num, den, power = [d[0, 0]], [Fraction(1)], np.eye(n, dtype=object)
     for k in range(1, n + 1):
         through, size = (c @ power @ b)[0, 0], (abs(c) @ abs(power) @ abs(b))[0, 0]
+        sensitivity = (abs(a) * abs(power.T)).sum()
         power = a @ power
+        coefficient = -power.trace() / k
         # What cancels to rounding level is a structural zero, such as an integrator in other coordinates.
-        den.append(
-            -power.trace() / k
-            if abs(power.trace()) > abs(power).trace() * Fraction(1, 10**14)
-            else Fraction(0)
-        )
-        num.append((through if abs(through) > size * Fraction(1, 10**14) else 0) + d[0, 0] * den[-1])
-        power = power + den[-1] * np.eye(n, dtype=object)
+        den.append(coefficient if 10**13 * abs(coefficient) > sensitivity else Fraction(0))
+        num.append((through if 10**13 * abs(through) > size else 0) + d[0, 0] * den[-1])
+        power = power + coefficient * np.eye(n, dtype=object)
     return [float(q) for q in num], [float(q) for q in den]
 
 

@@ -42,7 +42,7 @@ def _cancel_lead(lead: float, lags: list[float], delay: float) -> float:
     above, below = [lag for lag in lags if lag >= lead], [lag for lag in lags if lag < lead]
     if not lags:
         raise DoesNotApply("the plant has a zero with no lag to cancel it")
-    nearer = below and (not above or lead / max(below) < min(min(above) / lead, 1.6))
+    nearer = below and (not above or lead / max(below) < min(min(above) / lead, 1.599))
     lag = max(below) if nearer else min(above)
     lags.remove(lag)
     if lead >= lag:

@@ -8,7 +8,10 @@ from control_tuning.process import Process
 from eqsolve.arrays import Floats
 from eqsolve.jit import helper, kernel
 
-COLUMNS = {name: index for index, name in enumerate(("ms", "mt", "phase_margin", "gain_margin", "bandwidth"))}
+COLUMNS = {
+    name: index
+    for index, name in enumerate(("ms", "mt", "phase_margin", "gain_margin", "bandwidth", "roll_off"))
+}
 STABLE = len(COLUMNS)
 _TURNS = 4
 
@@ -50,7 +53,7 @@ def _scan(grid: Floats, sharp: int, rows: Floats, work: Floats, out: Floats) -> 
         for i in range(points):
             distance[i] = (1 + real[i]) * (1 + real[i]) + imag[i] * imag[i]
             ratio[i] = distance[i] / (real[i] * real[i] + imag[i] * imag[i])
-        phase, margin, crossover = math.inf, 0.0, 0.0
+        phase, margin, crossover, half = math.inf, 0.0, 0.0, 0.0
         turns, x0, y0, size0, stable = 0, 0.0, 0.0, 0.0, True
         for i in range(points):
             size = real[i] * real[i] + imag[i] * imag[i]
@@ -69,6 +72,10 @@ def _scan(grid: Floats, sharp: int, rows: Floats, work: Floats, out: Floats) -> 
                         imag[i - 1] + share * (imag[i] - imag[i - 1]),
                     )
                     phase = min(phase, abs(math.atan2(b, -a)))
+                if size <= 0.25 < size0:
+                    half = omega[i - 1] * (omega[i] / omega[i - 1]) ** (
+                        math.log(4 * size0) / math.log(size0 / size)
+                    )
                 if real[i] < 0 and (i >= sharp or (imag[i] > 0) != (imag[i - 1] > 0)):
                     share = 0.0 if i >= sharp else imag[i] / (imag[i] - imag[i - 1])
                     a = abs(real[i] + share * (real[i - 1] - real[i]))
@@ -81,6 +88,7 @@ def _scan(grid: Floats, sharp: int, rows: Floats, work: Floats, out: Floats) -> 
             1 / margin,
             crossover if size0 < 1 else math.inf,
         )
+        out[p, 5] = half if size0 <= 0.25 else math.inf
         out[p, STABLE] = stable and turns == 0 and x0 > 0
 
 

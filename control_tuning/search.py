@@ -21,7 +21,7 @@ from eqsolve.optimize.driver import Optimizer, drive, history
 
 _SIMULATED_SEEDS = 120
 _SLACK = 2e-4  # the search keeps this far inside each limit, to cover its own coarser figures
-_RELAXING_ORDER = ("ms", "bandwidth", "overshoot")
+_RELAXING_ORDER = ("ms", "bandwidth", "roll_off", "overshoot")
 
 
 def _tightened(limit: Limit, share: float) -> Limit:
@@ -47,6 +47,8 @@ class Search:
         rng: np.random.Generator,
     ) -> None:
         self.task, self.method, self.polished, self.options, self.rng = task, method, polished, options, rng
+        if not task.reachable:  # no gains can help, so the loop is tuned for small signals
+            task = dataclasses.replace(task, actuator=(-math.inf, math.inf, True))
         self.space = BoxSpace(task, controller) if task.experiment else LogSpace(task, controller)
         self.objective = Objective(self.space)
         self.limits = list(task.limits)
@@ -101,7 +103,12 @@ class Search:
         defaults = {limit.name: limit for limit in self.limits if not limit.stated}
         for limit in (defaults[name] for name in _RELAXING_ORDER if name in defaults):
             score = self._minimise(kept, limit)
-            if score >= BREAKS_TIME - 1:
+            if score == BREAKS_TIME - 1:  # the figure is infinite
+                self.notes.append(
+                    f"The default limit {limit} is relaxed altogether: no loop found comes near it."
+                )
+                continue
+            if score >= BREAKS_TIME:
                 return False
             least = limit.value + math.sinh(score) * limit.unit
             if score > -0.005:
@@ -111,6 +118,8 @@ class Search:
                 self.notes.append(
                     f"The default limit {limit} is relaxed to {relaxed.value:g}{limit.kind.unit}: the least "
                     f"{limit.kind.label} found{others} is {least:.3g}{limit.kind.unit}."
+                    + " Setpoint weights can remove overshoot."
+                    * (limit.kind.in_time and not self.space.weights)
                 )
                 limit = relaxed
             kept.append(limit)
@@ -151,4 +160,26 @@ class Search:
                     self.limits = [limit for limit in self.limits if limit.stated]
                 score = self._minimise(self.limits)
             found = self._confirm() if score < BREAKS_TIME else self._assess()
-        return found if found.stable else Assessment()
+        if not found.stable:
+            self.notes.clear()
+            return Assessment()
+        if all(found.meets(limit) for limit in self.limits if limit.stated):
+            self.limits = [self._conceded(limit, found) for limit in self.limits]
+        if (
+            isinstance(self.space, LogSpace)
+            and (self.x >= self.space.bounds[:, 1])[: len(self.space.gains)].any()
+        ):
+            self.notes.append(
+                "Nothing limits the gain on this plant, so it ran to the edge of the search. State a bandwidth."
+            )
+        return found
+
+    def _conceded(self, limit: Limit, found: Assessment) -> Limit:
+        figure = found.figure(limit)
+        if found.meets(limit) or not figure < math.inf:
+            return limit
+        relaxed = dataclasses.replace(limit, value=_rounded_up(figure))
+        self.notes.append(
+            f"The limit {limit} is relaxed to {relaxed.value:g}{limit.kind.unit}, the figure reached."
+        )
+        return relaxed

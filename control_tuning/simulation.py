@@ -1,5 +1,6 @@
 """Setpoint and load responses of a task's loop: the choice of simulator, time step and horizon."""
 
+import dataclasses
 import math
 from typing import NamedTuple
 
@@ -22,11 +23,12 @@ class Accuracy(NamedTuple):
     delay_steps: int  # the most steps in the dead time
     tolerance: float
     rows: int
+    finest_sample: float  # below this share of the time scale, a digital loop is simulated as continuous
 
 
-SEARCH = Accuracy(0.1, 64, 3e-3, 6_000)
-REPORT = Accuracy(2e-4, 2048, 2e-5, 1_000_000)
-LONG = Accuracy(0.02, 256, 1e-3, 2_000_000)  # for loops that ring too long for REPORT
+SEARCH = Accuracy(0.1, 64, 3e-3, 10_000, 0.01)
+REPORT = Accuracy(2e-4, 2048, 2e-5, 1_000_000, 0.0)
+LONG = Accuracy(0.02, 256, 1e-3, 2_000_000, 2e-4)  # for loops that ring too long for REPORT
 
 
 class Outcome(NamedTuple):
@@ -42,14 +44,20 @@ class Outcome(NamedTuple):
 
 class Simulator:
     def __init__(self, task: Task, accuracy: Accuracy) -> None:
-        self.task, self.accuracy = task, accuracy
-        self.plant = plant = task.process.plant
+        plant, h = task.process.plant, task.process.h
+        self.omega = working_frequency(plant)
+        if h and not plant.dt and h * self.omega < accuracy.finest_sample:
+            # So short a hold acts as half a sample of dead time.
+            plant = dataclasses.replace(plant, delay=plant.delay + h / 2)
+            task = dataclasses.replace(task, process=Process(plant))
+        elif plant.dt:
+            accuracy = accuracy._replace(rows=max(accuracy.rows, 100_000))
+        self.task, self.accuracy, self.plant = task, accuracy, plant
         self.trace, self.line = (
             np.empty((accuracy.rows, 5)),
             np.empty((accuracy.rows + accuracy.delay_steps + 2, 2)),
         )
         self.work = np.empty((2, len(plant.den) + 1))
-        self.omega = working_frequency(plant)
         self.steps = (plant.delay or 1 / self.omega) * 2.0 ** np.arange(
             -_LEVELS_BELOW, _LEVELS - _LEVELS_BELOW
         )
@@ -87,7 +95,7 @@ class Simulator:
     def _continuous(self, row: Floats, signal: tuple[float, float, float], crossover: float) -> int:
         plant, accuracy = self.plant, self.accuracy
         step = accuracy.step / max(crossover, self.omega)
-        if accuracy is REPORT:
+        if accuracy == REPORT:
             step = min(step, 0.05 / plant.corners.max(initial=crossover), 0.05 * row[3] or math.inf)
         slowest = self._slowest(row.tolist(), crossover)
         # Exponentials of a growing mode lose accuracy over steps much longer than its time constant.

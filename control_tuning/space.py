@@ -26,7 +26,9 @@ class Space:
         self.gains = [KP] + [KI] * self.integral + [KD] * self.derivative
         self.weights = [B] + [C] * self.derivative if task.setpoint_weights is None else []
         plant, self.omega = task.process.plant, working_frequency(task.process.plant)
-        self.low = min([self.omega, *plant.corners[:1]]) / 30
+        # A loop can be stable by staying below a resonance's peak, which takes a crossover below its decay rate.
+        decays = [-pole.real for pole in plant.in_s(plant.poles) if pole.real < -1e-6 * abs(pole)]
+        self.low = min([self.omega / 30, *plant.corners[:1] / 30, *(decay / 3 for decay in decays)])
         self.high = 30 / plant.delay if plant.delay else 100 * max([self.omega, *plant.corners[-1:]])
 
     def _decode(self, coordinates: Floats) -> Floats:
@@ -70,6 +72,8 @@ class LogSpace(Space):
         process = task.process
         cap = min((limit.value for limit in task.limits if limit.name == "bandwidth"), default=math.inf)
         self.low, self.high = min(self.low, cap / 30), max(self.high, 30 * cap if cap < math.inf else 0)
+        for limit in (limit for limit in task.limits if limit.name == "settling" and not process.plant.delay):
+            self.high = max(self.high, 300 / limit.value)
         self.top = min(self.high / 10, 3 / process.h if process.h else math.inf)
         kp = process.plant.direction / abs(process.response(np.array([0.917 * min(self.omega, self.top)]))[0])
         self.units = np.array([kp, kp * self.omega, kp / self.omega])[self.gains]
@@ -86,7 +90,7 @@ class LogSpace(Space):
         process = self.task.process
         decades = math.log10(self.top / self.low)
         omega = np.geomspace(self.low, self.top, 2 + int(min(10 * decades + 0.5, 70)))
-        omega = np.append(omega, [0.99 * cap] * (cap < self.top))
+        omega = np.append(omega, [0.99 * cap] if cap < self.top else [])
         shapes = itertools.product(
             _INTEGRAL_TIMES if self.integral else [math.inf],
             _DERIVATIVE_TIMES if self.derivative else [0.0],

@@ -28,7 +28,7 @@ _WEIGHTS = (0.999, 0.001, 2.0, 100.0)
 _WEIGHTED_ONLY = ("weights", "box", "horizon", "penalty")
 _OPTIONS = (
     *("preset", "controller", "cost", "filter", "delay", "sample_time", "limit", "anti_windup", "step"),
-    *("setpoint_weights", *_WEIGHTED_ONLY, *KINDS),
+    *("setpoint_weights", *_WEIGHTED_ONLY, *(name for name in KINDS if name != "roll_off")),
 )
 _LEAST = {"ms": 1.0, "gain_margin": 1.0, "overshoot": 0.0}
 
@@ -49,6 +49,16 @@ class Task:
     @property
     def saturates(self) -> bool:
         return self.actuator[0] > -math.inf or self.actuator[1] < math.inf
+
+    @property
+    def steady_control(self) -> float:
+        """What the actuator must give to hold the output at the setpoint."""
+        plant = self.process.plant
+        return 0.0 if plant.integrators else self.step / plant.low_gain
+
+    @property
+    def reachable(self) -> bool:
+        return "i" not in self.controller or self.actuator[0] <= self.steady_control <= self.actuator[1]
 
     @property
     def unit_actuator(self) -> tuple[float, float, bool]:
@@ -78,6 +88,8 @@ def _actuator(limit: Any) -> tuple[float, float]:
 
 def _limits(options: Mapping[str, Any], process: Process, cost: Any) -> tuple[Limit, ...]:
     defaults = {} if cost == "weighted" else {"ms": 1.6, "bandwidth": default_bandwidth(process.plant)}
+    if defaults and "bandwidth" not in options:
+        defaults["roll_off"] = 3 * defaults["bandwidth"]
     if cost == "balanced":
         defaults["overshoot"] = 10.0
     limits = [Limit(name, value, False) for name, value in defaults.items() if name not in options]

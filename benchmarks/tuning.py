@@ -1,0 +1,98 @@
+"""Tuning over the test batch of Astrom and Hagglund, and 28 other plants.
+
+python benchmarks/tuning.py [rules] [references] [defaults] [scaling]
+"""
+
+import math
+import statistics
+import sys
+
+from shared import cases, timed
+
+from control_tuning import compare, tune
+
+PLANTS = cases("plants")
+BATCH = PLANTS[:133]
+
+
+def rules():
+    """Default PID beside the classical rules. Ratios are to our figure on the same plant."""
+    rows = {}
+    for case in BATCH:
+        ours, *others = compare(case["plant"]).rows
+        for row in (ours, *others):
+            rows.setdefault(row["method"], []).append((row, ours))
+    print(
+        "| method | applies | unstable | Ms over 2 | median Ms | median overshoot | setpoint IAE | load IAE | cost |"
+    )
+    print("|---" * 9 + "|")
+    for method, pairs in rows.items():
+        given = [(row, ours) for row, ours in pairs if row["gains"]]
+        good = [(row, ours) for row, ours in given if row["stable"] and row["cost"]]
+        ms, overshoot = (statistics.median(row[key] for row, _ in good) for key in ("ms", "overshoot"))
+        ratios = (
+            statistics.median(row[key] / ours[key] for row, ours in good)
+            for key in ("iae", "load_iae", "cost")
+        )
+        print(
+            f"| {method} | {len(given)} | {sum(not row['stable'] for row, _ in given)} "
+            f"| {sum(row['ms'] > 2 for row, _ in good)} | {ms:.2f} | {overshoot:.0f}% "
+            f"| {' | '.join(f'{ratio:.2f}' for ratio in ratios)} |"
+        )
+
+
+def references():
+    """The least load IAE under Ms, Mt <= 1.4, as a ratio to the reference."""
+    for controller in ("pi", "pid"):
+        ratios, peak = {}, 0
+        for case in (case for case in PLANTS if case.get(controller)):
+            limits = {"ms": 1.4, "mt": 1.4, "bandwidth": math.inf}
+            result = tune(case["plant"], controller=controller, cost="load-iae", filter=10, **limits)
+            ratios[case["name"]] = (
+                result.load_iae / case[controller]["load_iae"] if result.feasible else math.inf
+            )
+            peak = max(peak, result.ms, result.mt)
+        missed = {name: round(ratio, 3) for name, ratio in ratios.items() if not ratio <= 1.02}
+        print(
+            f"{controller}: {len(ratios) - len(missed)} of {len(ratios)} within 2%; ratios {min(ratios.values()):.4f} "
+            f"to {max(ratios.values()):.4f}; largest Ms or Mt {peak:.5f}; missed: {missed or 'none'}"
+        )
+
+
+def defaults():
+    tune("1/(s+1)")
+    results = [(case["name"], *timed(tune, case["plant"])) for case in PLANTS]
+    times = [seconds for _, _, seconds in results]
+    print(
+        f"{sum(result.feasible for _, result, _ in results)} of {len(results)} stable and within their limits; "
+        f"median {statistics.median(times):.2f} s, longest {max(times):.2f} s"
+    )
+    for name, result, _ in results:
+        for note in (note for note in result.notes if "relaxed" in note or not result.feasible):
+            print(f"  {name}: {note}")
+
+
+def scaling():
+    """The largest change of a gain, once the scale is taken back out."""
+    changes = {}
+    for case in PLANTS[::4]:
+        num, den, delay = case["num"], case["den"], case["delay"]
+        plain = tune((num, den), delay=delay).gains
+        for gain, time in ((1e6, 1), (1e-6, 1), (1, 1e4), (1, 1e-4)):
+            top, bottom = (
+                [value * time**k for k, value in enumerate(part[::-1])][::-1] for part in (num, den)
+            )
+            got = tune(([gain * value for value in top], bottom), delay=delay * time).gains
+            pairs = ((got.kp, plain.kp), (got.ki * time, plain.ki), (got.kd / time, plain.kd))
+            changes[case["name"], gain, time] = max(abs(a * gain / b - 1) if b else abs(a) for a, b in pairs)
+    over = {key: round(change, 3) for key, change in changes.items() if change > 0.01}
+    print(
+        f"{len(changes)} rescaled plants; largest change {max(changes.values()):.2e}; over 1%: {over or 'none'}"
+    )
+
+
+if __name__ == "__main__":
+    for part in (rules, references, defaults, scaling):
+        if part.__name__ in sys.argv[1:] or not sys.argv[1:]:
+            print(f"\n{part.__name__}")
+            part()
