@@ -2,5 +2,6 @@
 
 from eqsolve.optimize._minimize import minimize, scipy_method
 from eqsolve.optimize.driver import METHODS, Optimizer
+from eqsolve.optimize.functions import FUNCTIONS, benchmark
 
-__all__ = ["METHODS", "Optimizer", "minimize", "scipy_method"]
+__all__ = ["FUNCTIONS", "METHODS", "Optimizer", "benchmark", "minimize", "scipy_method"]

@@ -39,7 +39,7 @@ class Algorithm:
     def scatter(self) -> Floats:
         low, high = self.start_box()
         points = self.rng.uniform(low, high, self.shape)
-        if self.settings["x0"] is not None:
+        if self.settings["x0"] is not None and self.iteration == 0:
             points[0] = self.settings["x0"]
         return points
 
@@ -71,6 +71,12 @@ class Bests:
         best = values.argmin()
         if values[best] < self.leading_value:
             self.leader, self.leading_value = states[best].copy(), values[best]
+
+    def improve(self, index: int, state: Floats, value: float) -> None:
+        if value < self.values[index]:
+            self.states[index], self.values[index] = state, value
+        if value < self.leading_value:
+            self.leader, self.leading_value = state.copy(), value
 
     def update(self, states: Floats, values: Floats) -> None:
         self.remember(states, values)

@@ -10,16 +10,29 @@ from eqsolve.arrays import Floats, Seed, generator
 from eqsolve.errors import InputError, count, one_of
 from eqsolve.optimize.algorithm import Algorithm
 from eqsolve.optimize.bqpso import BQPSO
+from eqsolve.optimize.mqpapso import MQPAPSO
+from eqsolve.optimize.nqga import NQGA
 from eqsolve.optimize.pso import PSO
+from eqsolve.optimize.qga import QGA
 from eqsolve.optimize.qpso import QPSO
-from eqsolve.optimize.qpso_delta import DeltaWell
+from eqsolve.optimize.qpso_delta import QPSODelta
 from eqsolve.optimize.settings import read_box, read_settings
+from eqsolve.optimize.sfla import SFLA
+from eqsolve.optimize.sga import SGA
+from eqsolve.optimize.som_qpso import SobolLeader, SobolWorst
 
 ALGORITHMS: dict[str, type[Algorithm]] = {
-    "qpso-delta": DeltaWell,
+    "qpso-delta": QPSODelta,
     "pso": PSO,
     "qpso": QPSO,
     "bqpso": BQPSO,
+    "som-qpso1": SobolLeader,
+    "som-qpso2": SobolWorst,
+    "mqpapso": MQPAPSO,
+    "nqga": NQGA,
+    "qga": QGA,
+    "sga": SGA,
+    "sfla": SFLA,
 }
 METHODS = tuple(ALGORITHMS)
 _EVALUATIONS_PER_VARIABLE = 5000

@@ -18,7 +18,7 @@ _COUNTS = {
     "groups": (1, 1e6),
     "leaps": (1, 1e6),
 }
-_PROBABILITIES = ("mutation", "crossover")
+_PROBABILITIES = ("mutation", "crossover", "scouts")
 
 
 def read_box(bounds: Any, what: str = "bounds", size: int | None = None) -> Floats:
@@ -61,6 +61,8 @@ def _checked(name: str, value: Any, default: Any, box: Floats) -> Any:
         if not isinstance(value, bool | np.bool_):
             raise InputError(f"{what} must be True or False, not {value!r}.")
         return bool(value)
+    if name == "qdpso_lambda":
+        return real(what, value, above=0)
     if name == "target":
         return real(what, value, infinite=True)
     return real(what, value, least=0, most=1 if name in _PROBABILITIES else 1e6)

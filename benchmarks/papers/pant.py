@@ -1,0 +1,39 @@
+from papers.tools import PAPERS, progress, table
+
+BOXES = {"rastrigin": 10, "griewank": 600, "rosenbrock": 100}
+SWARMS = ("qpso-delta", "som-qpso1", "som-qpso2")
+
+
+def row(bench, runs, name, start, paper):
+    size, dimension, generations = paper["pop"], paper["dim"], paper["generations"]
+
+    def mean(method, **options):
+        common = {"box": (-BOXES[name], BOXES[name]), "population": size, "init_bounds": [start] * dimension}
+        return bench.results(runs, name, dimension, method, **common, **options).mean()
+
+    ours = [mean("pso", iterations=generations, w=0.9, w_end=0.4)]
+    ours += [mean(method, iterations=generations) for method in SWARMS]
+    fair = {"shift": start[1] / 2, "iterations": None, "max_evals": size * (generations + 1)}
+    return [
+        f"{size}, {dimension}",
+        [paper[key] for key in ("bpso", "qpso", "som_qpso1", "som_qpso2")],
+        ours,
+        [mean(method, **fair) for method in SWARMS],
+        [mean(method, box_aware=True, **fair) for method in SWARMS[1:]],
+    ]
+
+
+def reproduce(bench):
+    runs = bench.runs(30)
+    header = [
+        "N, D",
+        "paper: BPSO / QPSO / SOM1 / SOM2",
+        "ours",
+        "shifted, equal evaluations: QPSO / SOM1 / SOM2",
+        "the same, box-aware: SOM1 / SOM2",
+    ]
+    for number in ("II", "III", "IV"):
+        data = PAPERS["Pant"][f"table_{number}"]
+        name, papers = data["function"], data["rows"][: 1 if bench.quick else None]
+        rows = (row(bench, runs, name, data["init_range"], paper) for paper in progress(papers, name))
+        table(f"Table {number}, {name}; mean of {runs} runs", header, rows)
