@@ -69,7 +69,8 @@ class Comparison(Displayed):
 
     def _blocks(self) -> list[Block]:
         reasons = [f"{row['method']} gives no gains: {row['reason']}." for row in self.rows if row["reason"]]
-        return [loop_formulas(self._task), self._table(), Notes(reasons + self.notes)]
+        fit = self._task.fit._blocks() if self._task.fit else []
+        return [*fit, loop_formulas(self._task), self._table(), Notes(reasons + self.notes)]
 
 
 def _row(name: str, tuning: Tuning) -> dict[str, Any]:

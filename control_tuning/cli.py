@@ -1,6 +1,7 @@
 """The command `pidtune`."""
 
 import argparse
+import sys
 from collections.abc import Sequence
 from typing import Any
 
@@ -8,12 +9,14 @@ import control_tuning
 from eqsolve import command
 from eqsolve.command import given, number, numbers, text, whole, words
 from eqsolve.errors import InputError, real
+from eqsolve.files import check_target
 
 _EXAMPLES = """\
 examples:
   pidtune "exp(-2s)/(10s+1)"                          robust PID gains
   pidtune "exp(-2s)/(10s+1)" --controller pi --ms 1.4 --compare
   pidtune "1/(s+1)^3" --gains 2,1,0.5                 judge your own gains
+  pidtune --data step.csv --sample-time 1 --export pid.c
   pidtune --preset servo                              the servo experiment of Du et al.
 
 Finds PID gains for a plant in s, with exact dead time and limits on robustness."""
@@ -31,6 +34,7 @@ _LOOP = (
     *("preset", "controller", "cost", "delay", "sample_time", "limit", "anti_windup", "step"),
     *("weights", "box", "horizon", "penalty", *_LIMITS),
 )
+_DATA = ("columns", "model", "input_before", "time_unit")
 
 
 def _limit(argument: str) -> float | list[float]:
@@ -57,6 +61,18 @@ def _parser() -> command.Parser:
     add("--anti-windup", action=argparse.BooleanOptionalAction, help="(on, except in the servo preset)")
     add("--step", type=number, metavar="SIZE", help="the setpoint step, for use with --limit (1)")
     add("--gains", type=numbers, metavar="KP,KI,KD[,TF,B,C]", help="judge these gains instead of tuning")
+    add(
+        "--export",
+        type=text,
+        metavar="FILE",
+        help="write the controller as .c, .h or .py; needs --sample-time",
+    )
+    add = parser.add_argument_group("a measured test in place of a plant").add_argument
+    add("--data", type=text, metavar="FILE", help="a log of time, input and output, as text or xlsx")
+    add("--columns", type=words, metavar="TIME,IN,OUT", help="by name, or by number from 1")
+    add("--model", type=text, metavar="auto", help="auto (the default), fopdt, sopdt or integrating")
+    add("--input-before", type=number, metavar="U", help="the steady input before the log began")
+    add("--time-unit", type=text, metavar="s", help="us, ms, s, min, h or d, if the header does not say")
     add = parser.add_argument_group("limits (inf lifts a default)").add_argument
     for name, meaning in _LIMITS.items():
         add("--" + name.replace("_", "-"), type=number, metavar="X", help=meaning)
@@ -95,6 +111,22 @@ def _own_gains(arguments: argparse.Namespace) -> Any:
     return control_tuning.PID(*values)
 
 
+def _check(arguments: argparse.Namespace) -> None:
+    """Mistakes that can be told before any work is done."""
+    if arguments.data is not None and (arguments.plant is not None or arguments.preset):
+        raise InputError("Give a plant, a preset or --data, but only one of them.")
+    if arguments.data is None and (stray := given(arguments, *_DATA)):
+        raise InputError(
+            f"--{next(iter(stray)).replace('_', '-')} goes with --data FILE. Add it, or leave this out."
+        )
+    if arguments.export is not None:
+        check_target(arguments.export, (".c", ".h", ".py"))
+        if arguments.compare or not (
+            arguments.sample_time or arguments.preset or arguments.cost == "weighted"
+        ):
+            raise InputError("--export needs --sample-time SECONDS, and does not go with --compare.")
+
+
 def _job(arguments: argparse.Namespace) -> tuple[Any, bool]:
     plant, loop, methods = arguments.plant, given(arguments, *_LOOP), arguments.method or []
     if not arguments.compare and (len(methods) > 1 or given(arguments, "runs", "workers")):
@@ -103,6 +135,11 @@ def _job(arguments: argparse.Namespace) -> tuple[Any, bool]:
         )
     search = given(arguments, "filter", "setpoint_weights", "polish", "rng", "runs", "workers")
     search |= {"methods": methods} if len(methods) > 1 else {"method": methods[0]} if methods else {}
+    _check(arguments)
+    if arguments.data is not None:
+        plant = control_tuning.identify(arguments.data, **given(arguments, *_DATA))
+        if not plant.responds:
+            return plant, False
     if arguments.gains:
         tuning = control_tuning.evaluate(plant, _own_gains(arguments), **loop)
     elif arguments.compare:
@@ -110,6 +147,13 @@ def _job(arguments: argparse.Namespace) -> tuple[Any, bool]:
         return comparison, comparison.rows[0]["feasible"]
     else:
         tuning = control_tuning.tune(plant, **loop, **search)
+    if arguments.export is not None and tuning.feasible:
+        tuning.export(arguments.export)
+    elif arguments.export is not None:
+        print(
+            f"pidtune: {arguments.export} is not written: the loop is unstable or breaks a limit.",
+            file=sys.stderr,
+        )
     return tuning, tuning.feasible
 
 

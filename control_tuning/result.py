@@ -2,15 +2,19 @@
 
 import dataclasses
 import math
+import warnings
 from functools import cached_property
 from typing import Any
 
-from control_tuning import systems
-from control_tuning.assessment import Assessment
+from control_tuning import export, systems
+from control_tuning.advice import sampling_warning
+from control_tuning.assessment import Assessment, assess
 from control_tuning.limits import Limit
+from control_tuning.process import Process
 from control_tuning.summary import summary
 from control_tuning.task import Task
-from eqsolve.errors import InputError
+from eqsolve.errors import InputError, real
+from eqsolve.files import FileName, check_target, write_whole
 from eqsolve.present.blocks import Block, strict
 from eqsolve.present.display import Displayed
 
@@ -45,6 +49,8 @@ class Tuning(Displayed):
         self.sample_time = task.process.h or None
         self.method, self.evaluations = (search["method"], search["evaluations"]) if search else (None, 0)
         self.notes = [*notes, *found.notes]
+        self.fit = task.fit
+        self.notes += task.fit._caution(found.figures["crossover"]) if task.fit and found.stable else []
         vars(self).update(found.figures)
 
     def to_dict(self) -> dict[str, Any]:
@@ -55,18 +61,50 @@ class Tuning(Displayed):
                 "stable": self.stable,
                 "feasible": self.feasible,
                 **self._found.figures,
+                "fit": self.fit and self.fit.to_dict(),
                 "plant": str(self._task.process.plant),
                 **{name: getattr(self, name) for name in names},
             }
         )
 
     def _blocks(self) -> list[Block]:
-        return summary(self)
+        return [*(self.fit._blocks() if self.fit else ()), *summary(self)]
 
     def _gains(self) -> Any:
         if self.gains is None:
             raise InputError("No stable loop was found, so there is no controller.")
         return self.gains
+
+    def _digital(self, sample_time: float | None) -> tuple[float, list[str]]:
+        """A sample time at which the loop has been checked to be stable, and any warnings."""
+        gains, process = self._gains(), self._task.process
+        if sample_time is None and not process.h:
+            raise InputError("A digital controller needs a sample time. Give sample_time (--sample-time).")
+        h = process.h if sample_time is None else real("sample_time", sample_time, above=1e-30, most=1e30)
+        found = self._found
+        if h != process.h:
+            found = assess(
+                dataclasses.replace(self._task, process=Process(process.plant, h), experiment=None), gains
+            )
+        if not found.stable:
+            raise InputError(
+                f"Sampled every {h:g} s, this loop is unstable. Sample faster, or tune with that sample_time."
+            )
+        remarks = [remark] if (remark := sampling_warning(found, h)) and not process.plant.dt else []
+        if remarks and h != process.h:
+            warnings.warn(f"{remarks[0]} Ms is then {found.figures['ms']:.3g}.", stacklevel=3)
+        return h, remarks
+
+    def discrete(self, sample_time: float | None = None) -> Any:
+        """The feedback controller at a sample time, as a python-control system."""
+        return systems.controller(self._gains(), self._digital(sample_time)[0])
+
+    def export(self, path: FileName, sample_time: float | None = None) -> None:
+        """Write the controller as self-contained source: C for a name in .c or .h, Python for .py."""
+        language = export.LANGUAGES[check_target(path, tuple(export.LANGUAGES))]
+        h, remarks = self._digital(sample_time)
+        remarks.insert(0, f"Plant: {self._task.process.plant}")
+        write_whole(path, export.source(language, self._gains(), h, self._task.actuator, remarks))
 
     @cached_property
     def pade_order(self) -> int:

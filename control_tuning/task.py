@@ -44,7 +44,7 @@ class Task:
     actuator: tuple[float, float, bool]  # (low, high, anti-windup)
     step: float  # the size of the setpoint step, which matters once the actuator saturates
     experiment: Experiment | None
-    preset: str | None
+    fit: Any  # the fitted model that the plant came from, if it did
 
     @property
     def saturates(self) -> bool:
@@ -181,5 +181,5 @@ def read_task(plant: Any, given: Mapping[str, Any]) -> Task:
         actuator=(*_actuator(options.get("limit", math.inf)), bool(options.get("anti_windup", True))),
         step=step,
         experiment=_experiment(options, process) if cost == "weighted" else None,
-        preset=preset,
+        fit=plant if hasattr(plant, "rmse") else None,
     )

@@ -1,0 +1,1 @@
+"""Measured logs: reading them as people save them, and fitting a model."""
