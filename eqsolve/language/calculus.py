@@ -56,22 +56,3 @@ def partials(g: Graph, node: int) -> list[int]:
     lowered = g.call("pow", g.call("abs", u) if function == "oddpow" else u, g.difference(v, g.one))
     by_exponent = g.zero if g.estimates[v] is not None else g.product([(node, 1), (g.call("log", u), 1)])
     return [g.product([(v, 1), (lowered, 1)]), by_exponent]
-
-
-def derivative(g: Graph, root: int, variable: int) -> int:
-    slopes = {variable: g.one}
-    for node in g.reachable([root]):
-        form = g.nodes[node]
-        if node in slopes:
-            continue
-        if g.estimates[node] is not None or form[0] == "name":
-            slopes[node] = g.zero
-        elif form[0] == "sum":
-            slopes[node] = g.sum([(slopes[child], q) for child, q in form[2]])
-        elif form[0] == "product":
-            terms = [(g.product([*form[1], (child, -1), (slopes[child], 1)]), k) for child, k in form[1]]
-            slopes[node] = g.sum(terms)
-        else:
-            pairs = zip(partials(g, node), form[1:], strict=True)
-            slopes[node] = g.sum([(g.product([(p, 1), (slopes[child], 1)]), 1) for p, child in pairs])
-    return slopes[root]

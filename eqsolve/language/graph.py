@@ -153,6 +153,8 @@ class Graph:
         exponent = self.rational(arguments[-1]) if function == "pow" else None
         if exponent is not None and exponent.denominator == 1:
             return self.product([(arguments[0], int(exponent))])
+        if function == "atan2" and arguments[0] == self.zero and (x := self.rational(arguments[1])):
+            return self.zero if x > 0 else self.pi
         exact = self._exact_value(function, arguments)
         return self._intern((function, *arguments)) if exact is None else self.number(exact)
 

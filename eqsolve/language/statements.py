@@ -139,6 +139,9 @@ class _Sorter:
         g = self.graph
         small, large = (right, left) if relation[0] == ">" else (left, right)
         if self.is_infinity(large, "") or self.is_infinity(small, "-"):
+            for side in (side for side in (left, right) if not names_in(side) & set(_INFINITY)):
+                if names_in(side) <= self.used | self.lowering.values.keys():
+                    self.lowering.lower(side)  # it must still be defined
             return
         for name in sorted(names_in(left, right) - self.used - self.lowering.values.keys()):
             raise left.place.error(

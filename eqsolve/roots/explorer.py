@@ -44,7 +44,8 @@ class Explorer:
         """Run Newton from each start, and hand what it finds to the ledger."""
         ledger, (points, misfit) = self.ledger, descend(self.tape, starts)
         judged = 0
-        for x in points[misfit < 1e-7][np.argsort(misfit[misfit < 1e-7], kind="stable")]:
+        order = np.lexsort((misfit, np.abs(points).max(axis=1) > 1e8))  # far points are often asymptotes
+        for x in points[order[misfit[order] < 1e-7]]:
             key = x.astype(np.float32).tobytes()
             if key in self.tried or ledger.knows(x, 1e-9) or working_time() > deadline or ledger.try_proof(x):
                 continue

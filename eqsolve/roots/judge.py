@@ -19,7 +19,7 @@ class Judge:
     @cached_property
     def quick(self) -> Evaluator:
         problem = self.tape.problem
-        return Evaluator(problem.graph, problem.equations, problem.unknowns, 400)
+        return Evaluator(problem.graph, problem.equations, problem.unknowns, 1200)
 
     @cached_property
     def _limit(self) -> Limit:
@@ -30,7 +30,8 @@ class Judge:
         tape = self.tape
         if tape.n > DENSE:
             return x
-        point, step = [self.quick.mp.mpf(value) for value in x], np.zeros(tape.n)
+        may_be_zero = (box[:, 0] <= 0) & (box[:, 1] >= 0)
+        point = [self.quick.mp.mpf(value) for value in np.where(may_be_zero, 0.0, x)]
         try:
             inverse = np.linalg.inv(tape.jacobian(x))
             for _ in range(5):
@@ -42,7 +43,7 @@ class Judge:
         except (Undefined, np.linalg.LinAlgError):
             return x
         refined = np.array(point, dtype=float)
-        refined[~settled & (box[:, 0] <= 0) & (box[:, 1] >= 0)] = 0.0
+        refined[~settled & may_be_zero] = 0.0
         return refined if ((box[:, 0] <= refined) & (refined <= box[:, 1])).all() else x
 
     def verify(self, x: Floats, box: Floats | None = None) -> Floats | None:

@@ -11,6 +11,10 @@ from eqsolve.roots.findings import Found
 from eqsolve.roots.judge import Judge
 
 
+def _is_tiny(box: Floats) -> bool:
+    return bool((box[:, 1] - box[:, 0] <= 1e-5 * np.maximum(np.abs(box[:, 0]), 1)).all())
+
+
 class Ledger:
     """`doubt` is set once a box that may hold a root has been closed without a proof."""
 
@@ -64,21 +68,22 @@ class Ledger:
         if undecided is None or self._is_repeat(box):
             return
         middle, square = box[:, 0] / 2 + box[:, 1] / 2, self.tape.m == self.tape.n
-        if square and not undecided:
+        tiny = _is_tiny(box)
+        if square and tiny and not undecided:
             return self._append(Found(self.judge.refine(middle, box), box))
         exact = exact_root(self.tape, box)
         if exact and exact.allowed is False:
             return
         x = np.array(exact.point) if exact and exact.allowed else self.judge.limit_from(middle)
         inside = x is not None and bool(((box[:, 0] <= x) & (x <= box[:, 1])).all())
-        proven = inside and (square or exact is not None) and not any(undecided)
+        proven = inside and tiny and (square or exact is not None) and not any(undecided)
         self.doubt |= not proven
         if inside and x is not None:
             self._append(Found(x, box if proven else None))
 
     def try_proof(self, x: Floats) -> bool:
         box = self.certify(np.column_stack([x, x]))
-        if box is None or (box[:, 1] - box[:, 0] > 1e-3 * np.maximum(np.abs(x), 1)).any():
+        if box is None or not _is_tiny(box):
             return False
         self.add_unique(box)
         return True

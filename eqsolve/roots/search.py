@@ -184,6 +184,9 @@ class Search:
                 f"The system is underdetermined: {plural(m, 'equation')} for {plural(n, 'unknown')}. Check the names' spelling."
             )
         if ledger.continuum:
+            # Far out along a continuum, rounding hides that a point has neighbours.
+            near = [root for root in findings.roots if root.box is not None or np.abs(root.x).max() < 1e15]
+            findings.roots = near or findings.roots[:1]
             say(
                 "The solutions are not isolated: there appear to be infinitely many, and one sample of them is listed."
             )
@@ -218,9 +221,9 @@ class Search:
             )
         elif stop is Stop.FINISHED and prover and prover.undecided:
             near = ", ".join(f"{value:.6g}" for value in prover.undecided[0].mean(axis=1)[:6])
-            say(
-                f"Other roots are ruled out, except in small places that rounding hides, such as near ({near})."
-            )
+            say(f"The search is finished, except where rounding hides the answer, such as near ({near}).")
+        elif stop is Stop.FINISHED and not findings.roots:
+            say("The search is finished, except for a point that could be neither confirmed nor ruled out.")
 
 
 def _rounded_down(value: float) -> str:

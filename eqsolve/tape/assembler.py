@@ -7,7 +7,7 @@ import numpy as np
 
 from eqsolve.arrays import Ints
 from eqsolve.language.calculus import partials
-from eqsolve.language.graph import Rational
+from eqsolve.language.graph import NotRepresentable, Rational
 from eqsolve.language.problem import Problem
 from eqsolve.tape import program as p
 
@@ -123,11 +123,21 @@ class Assembler:
         elif op in (p.EXP, p.LOG):
             found = [slot if op == p.EXP else self.emit(p.DIV, self.number(1), a)]
         else:
-            found = self.lower(partials(self.graph, self.functions[slot]))
+            found = self.function_partials(self.functions[slot])
         for side, partial in enumerate(found):
             if self.varies[self.code[slot][1 + side]]:
                 self.code[slot][3 + side] = partial
         return [partial for partial in self.code[slot][3:] if partial >= 0]
+
+    def function_partials(self, node: int) -> list[int]:
+        g = self.graph
+        try:
+            return self.lower(partials(g, node))
+        except NotRepresentable:  # folding would square a number such as 1e200, so the arguments are sealed
+            function, *arguments = g.nodes[node]
+            sealed = [g.name(f"#{argument}") for argument in arguments]
+            self.slots.update(zip(sealed, (self.slots[argument] for argument in arguments), strict=True))
+            return self.lower(partials(g, g.call(function, *sealed)))
 
     def under(self, roots: list[int]) -> list[int]:
         """The slots that vary and that `roots` need, in order."""

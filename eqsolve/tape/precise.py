@@ -9,6 +9,8 @@ import mpmath
 
 from eqsolve.language.graph import Graph
 
+# Beyond these arguments a function is so near its asymptote that a miss could pass for a root.
+_SATURATED = {"exp": 700, "sinh": 700, "cosh": 700, "tanh": 350, "erf": 26}
 _LARGEST_ARGUMENT = 1e15  # of exponentials; beyond it mpmath would need unbounded time
 
 
@@ -47,7 +49,9 @@ def _call(mp: Any, name: str, x: Any, y: Any) -> Any:
 
 
 class Evaluator:
-    def __init__(self, graph: Graph, roots: list[int], names: Sequence[int], bits: int) -> None:
+    def __init__(self, graph: Graph, roots: list[int], names: Sequence[int], bits: int, wary: bool = False) -> None:
+        """A `wary` evaluator treats a saturated function as undefined."""
+        self.reach = _SATURATED if wary else {}
         self.mp = context(bits)
         self.roots, self.names = roots, names
         self.constants: dict[int, Any] = {graph.pi: +self.mp.pi}
@@ -79,6 +83,8 @@ class Evaluator:
                     value[node] = mp.fprod(
                         value[child] if k == 1 else value[child] ** k for child, k in first
                     )
+                elif kind in self.reach and abs(value[first]) > self.reach[kind]:
+                    raise Undefined
                 else:
                     value[node] = _call(mp, kind, value[first], value[second])
         except (ZeroDivisionError, ValueError, OverflowError):
