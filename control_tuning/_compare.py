@@ -10,7 +10,7 @@ from typing import Any
 from control_tuning._tune import judge, solve_task
 from control_tuning.result import Tuning
 from control_tuning.rules import RULES, DoesNotApply, gains_by
-from control_tuning.summary import loop_formulas
+from control_tuning.summary import loop_formulas, method_text
 from control_tuning.task import Task, read_task
 from eqsolve import progress
 from eqsolve.arrays import Seed, seeds
@@ -19,7 +19,7 @@ from eqsolve.jit import working_time
 from eqsolve.optimize.driver import METHODS
 from eqsolve.parallel import Workers, mapper
 from eqsolve.present.blocks import Block, Cell, Notes, Table, strict
-from eqsolve.present.display import Displayed
+from eqsolve.present.display import Displayed, recorded
 
 _FIGURES = {
     "Ms": "ms",
@@ -41,6 +41,7 @@ class Comparison(Displayed):
     notes: list[str]
     _task: Task
     _curves: dict[str, list[dict[str, Any]]]  # each optimiser's runs; empty when rules are compared
+    _title = "PID tunings, compared"
 
     def to_dict(self) -> dict[str, Any]:
         return strict({"plant": str(self._task.process.plant), "rows": self.rows, "notes": self.notes})
@@ -71,6 +72,23 @@ class Comparison(Displayed):
         reasons = [f"{row['method']} gives no gains: {row['reason']}." for row in self.rows if row["reason"]]
         fit = self._task.fit._blocks() if self._task.fit else []
         return [*fit, loop_formulas(self._task), self._table(), Notes(reasons + self.notes)]
+
+    def _panels(self) -> dict[str, list[Any]]:
+        from control_tuning import plots
+
+        steps = plots.step_panels(self.tunings) or plots.loop_panels(next(iter(self.tunings.values())))
+        if not self._curves:
+            return steps | plots.fit_panels(self._task.fit)
+        return {
+            "convergence": [functools.partial(plots.convergence, self._curves, self._task.cost_name)],
+            "step": steps["step"][::2] + steps["step"][1:2],
+        }
+
+    def _steps(self) -> list[Block]:
+        return [block for tuning in self.tunings.values() if tuning._search for block in tuning._steps()]
+
+    def _method(self) -> str:
+        return method_text(self._task, " or ".join(self._curves) or self.rows[0]["method"])
 
 
 def _row(name: str, tuning: Tuning) -> dict[str, Any]:
@@ -104,6 +122,7 @@ def _cost(tuning: Tuning) -> float:
     return cost if tuning.feasible and not math.isnan(cost) else math.inf
 
 
+@recorded
 def compare(
     plant: Any = None,
     *,

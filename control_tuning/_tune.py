@@ -12,8 +12,10 @@ from control_tuning.task import Task, read_task
 from eqsolve.arrays import Seed, generator
 from eqsolve.errors import InputError, one_of
 from eqsolve.optimize.driver import METHODS
+from eqsolve.present.display import recorded
 
 
+@recorded
 def tune(
     plant: Any = None,
     *,
@@ -92,6 +94,7 @@ def judge(task: Task, gains: PID) -> Tuning:
     return Tuning(task, found, limits, list(notes_on(task, found, limits, searched=False)))
 
 
+@recorded
 def evaluate(plant: Any = None, gains: PID | None = None, **options: Any) -> Tuning:
     """Judge your own gains by the same measures. The keywords that describe the loop are those of `tune`.
 

@@ -1,21 +1,24 @@
 """What `tune` and `evaluate` return."""
 
 import dataclasses
+import functools
 import math
 import warnings
 from functools import cached_property
 from typing import Any
+
+import numpy as np
 
 from control_tuning import export, systems
 from control_tuning.advice import sampling_warning
 from control_tuning.assessment import Assessment, assess
 from control_tuning.limits import Limit
 from control_tuning.process import Process
-from control_tuning.summary import summary
+from control_tuning.summary import figure_table, method_text, search_table, summary
 from control_tuning.task import Task
 from eqsolve.errors import InputError, real
 from eqsolve.files import FileName, check_target, write_whole
-from eqsolve.present.blocks import Block, strict
+from eqsolve.present.blocks import Block, Table, strict
 from eqsolve.present.display import Displayed
 
 _BINDING = 0.01
@@ -27,6 +30,8 @@ class Tuning(Displayed):
     A figure that does not apply is NaN, as are the step figures of an unstable loop. `gains` is None if `tune`
     found no stable loop. `setpoint` and `load` hold the simulated responses.
     """
+
+    _title = "A PID control loop"
 
     def __init__(
         self,
@@ -69,6 +74,36 @@ class Tuning(Displayed):
 
     def _blocks(self) -> list[Block]:
         return [*(self.fit._blocks() if self.fit else ()), *summary(self)]
+
+    def _table(self) -> Table:
+        gains = vars(self.gains).items() if self.gains else ()
+        stable = ["stable", "yes" if self.stable else "no", ""]
+        return Table(
+            "",
+            ["figure", "value", "unit"],
+            [*([*pair, ""] for pair in gains), stable, *figure_table(self).rows],
+            6,
+        )
+
+    def _panels(self) -> dict[str, list[Any]]:
+        from control_tuning import plots
+
+        panels = plots.step_panels({"": self}) | plots.loop_panels(self)
+        if self._search and self.stable and np.isfinite(self._search["fun"]).any():
+            curves = {
+                str(self.method): [
+                    self._search
+                    | ({"final": self._found.figures["cost"]} if self._search["polished"] else {})
+                ]
+            }
+            panels["convergence"] = [functools.partial(plots.convergence, curves, self._task.cost_name)]
+        return panels | plots.fit_panels(self.fit)
+
+    def _steps(self) -> list[Block]:
+        return [search_table(self._search, self._task.cost_name)] if self._search else super()._steps()
+
+    def _method(self) -> str:
+        return method_text(self._task, self.method)
 
     def _gains(self) -> Any:
         if self.gains is None:

@@ -1,12 +1,12 @@
 """A tuning in words and tables."""
 
 import math
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from control_tuning.controller import PID
 from control_tuning.reading import typeset
 from control_tuning.task import Task
-from eqsolve.present.blocks import Block, Cell, Formulas, Notes, Table, shown
+from eqsolve.present.blocks import Block, Cell, Formulas, Notes, Table, shown, thinned
 
 if TYPE_CHECKING:
     from control_tuning.result import Tuning
@@ -84,11 +84,8 @@ def _verdict(tuning: "Tuning") -> str:
     words = "Stable." if tuning.feasible else "Stable, but NOT within the limits: see the notes."
     if tuning._search:
         task, polished = tuning._task, " and a polish" * tuning._search["polished"]
-        cost = task.cost if isinstance(task.cost, str) else "your cost"
-        words += (
-            f" {tuning.method}{polished} reached {'J' if task.experiment else cost} = "
-            f"{shown(tuning._found.figures['cost'], 8 if task.experiment else 4)} in {tuning.evaluations:,} evaluations."
-        )
+        cost = shown(tuning._found.figures["cost"], 8 if task.experiment else 4)
+        words += f" In {tuning.evaluations:,} evaluations, {tuning.method}{polished} brought {task.cost_name} to {cost}."
     return words
 
 
@@ -113,3 +110,23 @@ def summary(tuning: "Tuning") -> list[Block]:
         ]
         blocks.append(Table("Limits", ["limit", "from", "reached", "state"], states))
     return [*blocks, Notes(tuning.notes)]
+
+
+def search_table(search: dict[str, Any], cost: str) -> Table:
+    rows = [
+        [int(search["nit"][i]), int(search["nfev"][i]), *search["x"][i, :3].tolist(), float(search["fun"][i])]
+        for i in thinned(len(search["nit"]))
+    ]
+    header = ["iteration", "evaluations", "kp", "ki", "kd", cost]
+    return Table(f"{search['method']}: the swarm's best point, before any polish", header, rows, 8)
+
+
+def method_text(task: Task, method: str | None) -> str:
+    search = f"The optimiser {method} minimises {task.cost_name} over the simulated loop, within the limits. "
+    meaning = "That cost is the geometric mean of the setpoint IAE and the load IAE. " * (
+        task.cost == "balanced"
+    )
+    return (search + meaning) * bool(method) + (
+        "Dead time is exact in both time and frequency. Stability is tested on the closed loop's characteristic "
+        "function, so cancelled modes count too. The load is a unit step at the plant's input."
+    )

@@ -47,6 +47,12 @@ class Task:
     fit: Any  # the fitted model that the plant came from, if it did
 
     @property
+    def cost_name(self) -> str:
+        return (
+            "J" if self.experiment else f"the {self.cost} cost" if isinstance(self.cost, str) else "your cost"
+        )
+
+    @property
     def saturates(self) -> bool:
         return self.actuator[0] > -math.inf or self.actuator[1] < math.inf
 

@@ -9,6 +9,7 @@ if TYPE_CHECKING:
     from eqsolve import optimize
     from eqsolve._compare import Comparison, compare
     from eqsolve._solve import solve
+    from eqsolve._sweep import Sweep, sweep
     from eqsolve.result import Root, SolveResult
     from eqsolve.system import System, parse
 
@@ -18,11 +19,13 @@ __all__ = [
     "InputError",
     "Root",
     "SolveResult",
+    "Sweep",
     "System",
     "compare",
     "optimize",
     "parse",
     "solve",
+    "sweep",
 ]
 __getattr__ = exporter(
     __name__,
@@ -35,5 +38,7 @@ __getattr__ = exporter(
         "optimize": "optimize",
         "parse": "system",
         "solve": "_solve",
+        "Sweep": "_sweep",
+        "sweep": "_sweep",
     },
 )

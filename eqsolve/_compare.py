@@ -12,7 +12,7 @@ from eqsolve.arrays import Floats, Seed, seeds
 from eqsolve.errors import InputError, count, one_of, real
 from eqsolve.parallel import Workers, mapper
 from eqsolve.present.blocks import Block, Cell, Figure, Notes, Table, shown, strict
-from eqsolve.present.display import Displayed
+from eqsolve.present.display import Displayed, recorded
 from eqsolve.system import System, prepare
 
 if TYPE_CHECKING:
@@ -27,6 +27,7 @@ class Comparison(Displayed):
     rows: list[dict[str, Any]]
     notes: list[str]
     _typical: "list[Run]"
+    _title = "Methods for a system of equations, compared"
 
     def to_dict(self) -> dict[str, Any]:
         status = "solved" if any(row["successes"] for row in self.rows) else "not-found"
@@ -71,6 +72,25 @@ class Comparison(Displayed):
     def _blocks(self) -> list[Block]:
         return [self.system._echo(), self._table(), Notes(self.notes)]
 
+    def _panels(self) -> dict[str, list[Any]]:
+        from eqsolve import plots
+
+        return {"convergence": [functools.partial(plots.convergence, self._typical)]}
+
+    def _steps(self) -> list[Block]:
+        from eqsolve import working
+
+        return [
+            working.jacobian(self.system),
+            *(working.iterations(self.system, run) for run in self._typical),
+        ]
+
+    def _method(self) -> str:
+        return (
+            "Each method ran alone, with no polish. A swarm minimises the sum of the absolute residuals and needs no "
+            "start. fsolve is Powell's hybrid method from SciPy. Newton's method takes full steps with the exact Jacobian."
+        )
+
 
 def _attempt(
     system: System, start: Floats | None, options: Any, seconds: float, job: tuple[str, int]
@@ -92,6 +112,7 @@ def _typical(runs: "list[Run]") -> "Run":
     return next(run for run in good if run.residual == middle)
 
 
+@recorded
 def compare(
     equations: Any,
     *,

@@ -8,6 +8,7 @@ import numpy as np
 from eqsolve.arrays import Seed, generator, seeds
 from eqsolve.errors import InputError, one_of, real
 from eqsolve.optimize.driver import METHODS
+from eqsolve.present.display import recorded
 from eqsolve.result import BestFit, Root, SolveResult
 from eqsolve.system import System, prepare
 
@@ -18,6 +19,7 @@ if TYPE_CHECKING:
 ALONE = (*METHODS, "fsolve", "newton")
 
 
+@recorded
 def solve(
     equations: Any,
     *,
@@ -53,7 +55,9 @@ def solve(
 
     if method == "auto":
         search = Search(system._model.problem)
-        return assemble(system, search.original, search.run(start, seconds, random), method)
+        result = assemble(system, search.original, search.run(start, seconds, random), method)
+        result._start = None if start is None else start.tolist()
+        return result
     run = run_alone(Judge(system._tape), method, start, seeds(random, 1)[0], options or {}, seconds)
     note = f"{method} ran alone, so nothing is polished or proved."
     if run.reason:

@@ -5,12 +5,14 @@ import io
 import json
 import os
 import re
+import shlex
 import sys
 from collections.abc import Callable, Sequence
 from typing import Any, NoReturn
 
 from eqsolve import __version__, progress
-from eqsolve.errors import InputError, suggestion
+from eqsolve.errors import InputError, one_of, suggestion
+from eqsolve.files import PAGES, PICTURES, check_target
 
 ANSWER, NO_ANSWER, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
 _MARK = "\0"  # cannot occur in a real argument
@@ -59,6 +61,10 @@ class Parser(argparse.ArgumentParser):
     def add_output_options(self) -> None:
         add = self.add_argument_group("output").add_argument
         add("--json", action="store_true", help="print one JSON object and nothing else")
+        add("--table", type=text, metavar="FORMAT", help="print only the table, as markdown, latex or csv")
+        add("--steps", action="store_true", help="show the work, iteration by iteration")
+        add("--plot", type=text, metavar="FILE", help="draw the result as .png, .svg or .pdf")
+        add("--report", type=text, metavar="FILE.html", help="write one self-contained page")
 
     def error(self, message: str) -> NoReturn:
         raise InputError(f"{message.replace(_MARK, '')}. See {self.prog} --help.")
@@ -82,8 +88,26 @@ def given(arguments: argparse.Namespace, *names: str) -> dict[str, Any]:
     return {name: getattr(arguments, name) for name in names if getattr(arguments, name) is not None}
 
 
+def _check_outputs(arguments: argparse.Namespace) -> None:
+    if arguments.json + arguments.steps + (arguments.table is not None) > 1:
+        raise InputError("--json, --table and --steps each decide what is printed. Choose one.")
+    if arguments.table is not None:
+        one_of("table format", arguments.table, ("markdown", "latex", "csv"))
+    for path, suffixes in ((arguments.plot, PICTURES), (arguments.report, PAGES)):
+        if path is not None:
+            check_target(path, suffixes)
+
+
 def _output(result: Any, arguments: argparse.Namespace) -> str:
-    return json.dumps(result.to_dict(), allow_nan=False) if arguments.json else str(result)
+    """Write the files that were asked for, and return what is to be printed."""
+    steps = f"\n\n{result.steps()}" if arguments.steps else ""
+    if arguments.plot:
+        result.plot(arguments.plot)
+    if arguments.report:
+        result.report(arguments.report)
+    if arguments.json:
+        return json.dumps(result.to_dict(), allow_nan=False)
+    return result.table(arguments.table) if arguments.table else f"{result}{steps}"
 
 
 def run(
@@ -93,9 +117,12 @@ def run(
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
-        arguments = parser.read(sys.argv[1:] if argv is None else argv)
+        typed = sys.argv[1:] if argv is None else argv
+        arguments = parser.read(typed)
+        _check_outputs(arguments)
         with progress.shown():
             result, answered = job(arguments)
+            result._call, result._shows_steps = shlex.join([parser.prog, *typed]), arguments.steps
             output = _output(result, arguments)
         print(output, flush=True)
     except InputError as error:

@@ -12,6 +12,7 @@ from eqsolve.errors import InputError
 
 FileName: TypeAlias = str | os.PathLike[str]
 
+PICTURES, PAGES = (".png", ".svg", ".pdf"), (".html", ".htm")
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -49,16 +50,17 @@ def decode(data: bytes, name: object) -> str:
     encodings = [encoding for mark, encoding in _MARKS if data.startswith(mark)][:1]
     if not encodings and 4 * data.count(0, 0, 4096) > min(len(data), 4096):
         encodings = ["utf-16-be" if data[:4096:2].count(0) > data[1:4096:2].count(0) else "utf-16-le"]
-    for encoding in encodings or ["utf-8", "cp1252"]:
-        try:
-            text = data.decode(encoding).rstrip("\x1a\0")
-        except UnicodeDecodeError:
-            continue
-        if "\0" not in text:
-            return text
-    raise InputError(
-        f"{name} is not text in UTF-8, UTF-16 or the Western Windows code page. Save it as UTF-8."
-    )
+    text = data.decode(encodings[0] if encodings else "utf-8", "replace")
+    # One stray byte must not turn the rest of a UTF-8 file into other letters.
+    if not encodings and "\ufffd" in text and text.replace("\ufffd", "").isascii():
+        text = data.decode("cp1252", "replace")
+    text = text.rstrip("\x1a\0")
+    if "\0" in text:
+        line = text.count("\n", 0, text.index("\0")) + 1
+        raise InputError(
+            f"{name} is not plain text: line {line} holds a NUL character. Save it as UTF-8 text."
+        )
+    return text
 
 
 def check_target(path: FileName, suffixes: tuple[str, ...]) -> str:

@@ -1,6 +1,7 @@
 """What `solve` returns."""
 
-from dataclasses import dataclass, field
+import functools
+from dataclasses import dataclass
 from enum import StrEnum
 from typing import TYPE_CHECKING, Any
 
@@ -53,7 +54,9 @@ class SolveResult(Displayed):
     best_fit: BestFit | None
     notes: list[str]
     method: str
-    _run: "Run | None" = field(default=None)
+    _run: "Run | None" = None
+    _start: list[float] | None = None
+    _title = "The roots of a system of equations"
 
     @property
     def status(self) -> Status:
@@ -96,13 +99,13 @@ class SolveResult(Displayed):
         how = "proven" if proven == count else f"{proven} proven" if proven else "not proven"
         return f"{plural(count, 'root')}, {how}. It is not proved that there is no other."
 
-    def _table(self) -> Table:
+    def _table(self, upright: bool = False) -> Table:
         columns: list[list[Cell]] = [
             [*root.values.values(), Figure(shown(root.residual, 2)), "yes" if root.proven else "no"]
             for root in self.roots
         ]
         labels = [*self.variables, "L1 residual", "proven"]
-        if len(self.variables) > 4 and len(self.roots) < len(self.variables):
+        if upright:
             header = ["", *(f"root {number}" for number in range(1, len(columns) + 1))]
             return Table("", header, list(zip(labels, *columns, strict=True)), 15)
         return Table("", ["root", *labels], [[number, *row] for number, row in enumerate(columns, 1)], 15)
@@ -110,7 +113,7 @@ class SolveResult(Displayed):
     def _blocks(self) -> list[Block]:
         blocks: list[Block] = [self.system._echo(), self._verdict()]
         if self.roots:
-            blocks.append(self._table())
+            blocks.append(self._table(upright=len(self.variables) > max(4, len(self.roots))))
         if self.best_fit:
             rows: list[tuple[Cell, Cell]] = [
                 *self.best_fit.values.items(),
@@ -118,3 +121,43 @@ class SolveResult(Displayed):
             ]
             blocks.append(Table("Best fit by least squares (not a root)", ["name", "value"], rows, 8))
         return [*blocks, Notes(self.notes)]
+
+    def _panels(self) -> dict[str, list[Any]]:
+        from eqsolve import plots
+
+        view = {1: plots.curve, 2: plots.contours}.get(len(self.variables), plots.profiles)
+        panels: dict[str, list[Any]] = {"roots": [functools.partial(view, self)]}
+        return panels | (
+            {"convergence": [functools.partial(plots.convergence, [self._run])]} if self._run else {}
+        )
+
+    def _steps(self) -> list[Block]:
+        from eqsolve import working
+
+        system, start = self.system, self._start
+        if self._run:
+            return [working.jacobian(system)] * (self.method == "newton") + [
+                working.iterations(system, self._run)
+            ]
+        if start is None and self.roots:
+            start = working.rough_start(system, list(self.roots[0].values.values()))
+        origin = (
+            "your start"
+            if self._start
+            else "a rough value of the first root"
+            if start
+            else "a swarm's best point"
+        )
+        return [
+            f"The search itself works on boxes. To show the last stage, Newton's method is run from {origin}.",
+            *working.demonstration(system, start),
+        ]
+
+    def _method(self) -> str:
+        if self.method != "auto":
+            return f"{self.method} ran alone. Its last point counts as a root if it is within about six digits of one."
+        return (
+            "Interval arithmetic with outward rounding discards the parts of the region that hold no root, and an "
+            "interval Newton test proves each root unique in a tiny box. Where that does not finish, a quantum-behaved "
+            "particle swarm minimises the sum of the absolute residuals, and Newton's method polishes what it finds."
+        )

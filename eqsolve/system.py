@@ -1,6 +1,7 @@
 """`parse`, and the system that it returns."""
 
 from collections.abc import Iterable, Mapping
+from fractions import Fraction
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -9,6 +10,7 @@ import numpy as np
 from eqsolve.arrays import Floats
 from eqsolve.errors import InputError, real
 from eqsolve.language.grammar import read
+from eqsolve.language.graph import NotRepresentable
 from eqsolve.language.statements import Model, build_model
 from eqsolve.language.tree import Statement, show_statement
 from eqsolve.present import latex
@@ -23,36 +25,56 @@ _ECHOED = 40
 class System:
     """A system of equations. Points are sequences in the order of `variables`, or dicts keyed by name."""
 
-    def __init__(self, model: Model, source: tuple[Any, ...]) -> None:
+    def __init__(self, model: Model, source: tuple[Any, ...], swept: dict[str, float] | None = None) -> None:
         self._model = model
         self._source = source  # the arguments of `build_model`
-        self.names = list(model.names)
-        estimates = model.problem.graph.estimates
-        self.constants = {name: estimates[node] for name, node in model.constants.items()}
+        self._swept = swept or {}  # the value of a constant that stays a name in the model
+        self.names = model.names
+
+    def _with(self, swept: dict[str, float]) -> "System":
+        return System(self._model, self._source, swept)
+
+    @cached_property
+    def _fixed(self) -> Model:
+        """The model with a swept constant's value put in."""
+        statements, bounds, constants = self._source
+        return build_model(statements, bounds, constants | self._swept) if self._swept else self._model
+
+    @cached_property
+    def constants(self) -> dict[str, Any]:
+        g, nodes = self._model.problem.graph, self._model.constants
+        try:
+            values = {g.name(name): g.number(Fraction(repr(value))) for name, value in self._swept.items()}
+            return {
+                name: g.estimates[node]
+                for name, node in zip(nodes, g.substitute(list(nodes.values()), values), strict=True)
+            }
+        except NotRepresentable:
+            return {name: g.estimates[node] for name, node in nodes.items()} | self._swept
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return System, (self._model, self._source)
+        return System, (self._model, self._source, self._swept)
 
     def _sympy(self, nodes: list[int]) -> list[Any]:
         from eqsolve.language.symbolic import to_sympy
 
-        return to_sympy(self._model.problem.graph, nodes)
+        return to_sympy(self._fixed.problem.graph, nodes)
 
     @cached_property
     def equations(self) -> list[Any]:
         """SymPy expressions that are zero at a root: each left side less its right side."""
-        return self._sympy(self._model.problem.equations)
+        return self._sympy(self._fixed.problem.equations)
 
     @cached_property
     def variables(self) -> list[Any]:
         """The unknowns as real SymPy symbols. `names` has them as strings."""
-        return self._sympy(self._model.problem.unknowns)
+        return self._sympy(self._fixed.problem.unknowns)
 
     @cached_property
     def _tape(self) -> "Tape":
         from eqsolve.tape.tape import Tape
 
-        return Tape(self._model.problem)
+        return Tape(self._fixed.problem)
 
     def _point(self, x: Any, what: str = "The point") -> Floats:
         wanted = f"{what} needs one number for each of {', '.join(self.names[:20])}"
@@ -96,10 +118,26 @@ class System:
         if len(statements) > _ECHOED:
             plain.append(f"... and {len(statements) - _ECHOED:,} more")
             typeset.append(r"\ldots")
+        for name, (low, high) in list(self._source[1].items())[:_ECHOED]:
+            ends = (
+                f"{float(default if end is None else end):.15g}"
+                for end, default in ((low, "-inf"), (high, "inf"))
+            )
+            plain.append(f" <= {name} <= ".join(ends))
+            typeset.append(
+                plain[-1]
+                .replace(f" <= {name} <= ", rf" \leq {latex.name(str(name))} \leq ")
+                .replace("inf", r"\infty")
+            )
         return Formulas("Read as", plain, typeset)
 
     def __repr__(self) -> str:
-        return f"System({self._echo().plain!r})"
+        given = "".join(
+            f", {name}={value!r}"
+            for name, value in zip(("bounds", "constants"), self._source[1:], strict=True)
+            if value
+        )
+        return f"eqsolve.parse({self._echo().plain!r}{given})"
 
 
 def statements_of(equations: Any) -> list[Statement]:
@@ -119,10 +157,10 @@ def statements_of(equations: Any) -> list[Statement]:
 
 def prepare(equations: Any, bounds: Any, constants: Any, parameter: str | None = None) -> System:
     if isinstance(equations, System):
-        if bounds is None and constants is None and parameter is None:
+        if bounds is None and constants is None and parameter is None and not equations._swept:
             return equations
         statements, own_bounds, own_constants = equations._source
-        bounds, constants = _merged(own_bounds, bounds), _merged(own_constants, constants)
+        bounds, constants = _merged(own_bounds, bounds), _merged(own_constants | equations._swept, constants)
     else:
         statements = statements_of(equations)
     model = build_model(statements, bounds, constants, parameter)

@@ -143,7 +143,8 @@ def stamps(cells: Sequence[str], short_unit: float | None) -> Floats:
     for index, cell in enumerate(cells):
         if is_missing(cell):
             continue
-        match = _CLOCK.fullmatch(_plain(cell)) if len(cell) < 80 else None
+        midnight = " 0:00:00" * (":" not in cell and bool(re.search(r"\d{4}", cell)))  # spreadsheets drop it
+        match = _CLOCK.fullmatch(_plain(cell) + midnight) if len(cell) < 80 else None
         if not match:
             raise BadCell(index, "is not a time such as 14:05:30 or 2026-03-01 14:05:30. Correct it")
         date, first, second, third, fraction, half, zone, zone_minutes = match.groups("")

@@ -14,7 +14,7 @@ from eqsolve.errors import one_of
 from eqsolve.language.grammar import read
 from eqsolve.present import latex
 from eqsolve.present.blocks import Block, Cell, Formulas, Notes, Table, strict
-from eqsolve.present.display import Displayed
+from eqsolve.present.display import Displayed, recorded
 
 _CONFIDENCE = 0.95
 
@@ -33,6 +33,8 @@ class Fit(Displayed):
 
     `uncertainty` holds the half-widths of 95% intervals. `time`, `output` and `fitted` hold the curves.
     """
+
+    _title = "A model fitted to a test"
 
     def __init__(self, record: Record, estimate: Estimate, step: float) -> None:
         from scipy.special import stdtrit
@@ -123,7 +125,7 @@ class Fit(Displayed):
             {key: getattr(self, key) for key in (*keys, "responds", "input_before", "columns", "notes")}
         )
 
-    def _blocks(self) -> list[Block]:
+    def _table(self) -> Table:
         errors, label = self.uncertainty, "1 / natural frequency, s" if self.damping else "time constant, s"
         lags = list(zip(self.time_constants, errors["time_constants"], strict=True))[
             : 1 if self.damping else 2
@@ -137,14 +139,26 @@ class Fit(Displayed):
             ("dead time, s", self.delay, errors["delay"]),
             ("baseline", self.baseline, errors["baseline"]),
         ]
+        return Table("", ["parameter", "value", "+- (95%)"], [*rows, ("RMSE", self.rmse, None)])
+
+    def _blocks(self) -> list[Block]:
         typeset = latex.expression(read(self.plant)[0].sides[0])
-        return [
-            Formulas(f"Fitted model ({self.model})", [f"G(s) = {self.plant}"], [f"G(s) = {typeset}"]),
-            Table("", ["parameter", "value", "+- (95%)"], [*rows, ("RMSE", self.rmse, None)]),
-            Notes(self.notes),
-        ]
+        formula = Formulas(f"Fitted model ({self.model})", [f"G(s) = {self.plant}"], [f"G(s) = {typeset}"])
+        return [formula, self._table(), Notes(self.notes)]
+
+    def _panels(self) -> dict[str, list[Any]]:
+        from control_tuning.plots import fit_panels
+
+        return fit_panels(self)
+
+    def _method(self) -> str:
+        return (
+            "Gain, time constants, dead time and baseline are fitted by least squares to the model's exact response, "
+            "with the input held between rows. The intervals allow for residuals that are correlated."
+        )
 
 
+@recorded
 def identify(
     path: Any,
     *,

@@ -74,6 +74,7 @@ GREEK = re.compile(
 )
 _WORDS = re.compile("import|from|def|class|return|for|while|if|elif|else|and|or|not|with|assert|solve|where")
 _HINTS = {
+    "\ufffd": "The file has a byte here that its encoding lacks. Save it as UTF-8.",
     "%": "Write a percentage as a decimal (0.05), and start a comment with #.",
     "!": "Factorials are not supported.",
     ".": "Write equations, not program code: sin(x), not np.sin(x).",

@@ -61,3 +61,9 @@ def strict(value: Any) -> Any:
     if isinstance(value, float):
         return value + 0.0 if math.isfinite(value) else None
     return value
+
+
+def thinned(count: int) -> list[int]:
+    """Which of so many iterations to show: the first in full, then ever fewer."""
+    later = (round(10 * ((count - 1) / 10) ** (k / 19)) for k in range(20))
+    return list(range(count)) if count <= 30 else sorted({*range(11), *later})

@@ -1,12 +1,18 @@
 """Syntax trees as LaTeX, in the subset that Matplotlib can also typeset."""
 
 import re
+import unicodedata
 
 from eqsolve.language.tokens import GREEK
 from eqsolve.language.tree import Statement, Tree
 
 _RELATIONS = {"<=": r"\leq", ">=": r"\geq", "!=": r"\neq"}
 _CAPITAL_GREEK = "Gamma Delta Theta Lambda Xi Pi Sigma Upsilon Phi Psi Omega"
+
+
+def _spelt(letter: re.Match[str]) -> str:
+    word = unicodedata.name(letter[0], "?").split()[-1].replace("LAMDA", "LAMBDA").lower()
+    return word.title() if letter[0].isupper() else word
 
 
 def _word(word: str) -> str:
@@ -19,6 +25,7 @@ def _word(word: str) -> str:
 
 
 def name(text: str) -> str:
+    text = re.sub("[α-ωΑ-Ω]", _spelt, text) if len(text) == 1 and text != "π" else text
     if text in ("π", "inf"):
         return r"\pi " if text == "π" else r"\infty "
     parts = re.fullmatch(r"([^\W\d_]+)(?:_(\w+)|([0-9]+))", text)
@@ -61,7 +68,8 @@ def expression(tree: Tree, bracket: tuple[str, ...] = ()) -> str:
             "cbrt": rf"\sqrt[3]{{{inside}}}",
             "abs": rf"\left|{inside}\right|",
         }
-        out = shapes.get(text, rf"\mathrm{{{text}}}\left({inside}\right)")
+        function = rf"\log_{{{text[3:]}}}" if text in ("log10", "log2") else rf"\mathrm{{{text}}}"
+        out = shapes.get(text, rf"{function}\left({inside}\right)")
     return rf"\left({out}\right)" if kind in bracket else out
 
 

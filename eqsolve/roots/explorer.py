@@ -1,10 +1,11 @@
 """Looks for roots where the proof has not reached: by QPSO and Newton, and in the boxes it could not decide."""
 
+import functools
 from collections.abc import Iterator
 
 import numpy as np
 
-from eqsolve.arrays import Floats
+from eqsolve.arrays import Floats, Seed, generator
 from eqsolve.jit import working_time
 from eqsolve.roots.descent import DENSE, descend
 from eqsolve.roots.ledger import Ledger
@@ -34,11 +35,15 @@ def clusters(boxes: Floats) -> Iterator[Floats]:
 
 
 class Explorer:
-    def __init__(self, ledger: Ledger, rng: np.random.Generator) -> None:
-        self.ledger, self.tape, self.rng = ledger, ledger.tape, rng
+    def __init__(self, ledger: Ledger, seed: Seed) -> None:
+        self.ledger, self.tape, self.seed = ledger, ledger.tape, seed
         self.rounds = 0
         self.doubtful = 0  # points that went to the judge, which is slow
         self.tried: set[bytes] = set()
+
+    @functools.cached_property
+    def rng(self) -> np.random.Generator:
+        return generator(self.seed)
 
     def follow(self, starts: Floats, deadline: float) -> None:
         """Run Newton from each start, and hand what it finds to the ledger."""

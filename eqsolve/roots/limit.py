@@ -30,7 +30,12 @@ class Limit:
         # Where one of these is zero a function jumps, and a limit from one side is not its value.
         forms = (g.nodes[node] for node in g.reachable(problem.equations + conditions))
         self.jumps = [form for form in forms if form[0] in ("sign", "atan2")]
-        lists = (problem.equations, conditions, terms, [node for form in self.jumps for node in (form[1], form[-1])])
+        lists = (
+            problem.equations,
+            conditions,
+            terms,
+            [node for form in self.jumps for node in (form[1], form[-1])],
+        )
         self.equations, self.conditions, self.terms, self.at_jumps = (
             Evaluator(g, nodes, problem.unknowns, _BITS, wary=True) for nodes in lists
         )
@@ -48,7 +53,12 @@ class Limit:
                 return None
         except (Undefined, ZeroDivisionError, np.linalg.LinAlgError):
             return None
-        root = np.array([0.0 if self._vanishes(*values) else float(values[1]) for values in zip(start, *ends, strict=True)])
+        root = np.array(
+            [
+                0.0 if self._vanishes(*values) else float(values[1])
+                for values in zip(start, *ends, strict=True)
+            ]
+        )
         return root if np.isfinite(root).all() else None
 
     def _residuals(self, point: list[Any]) -> list[Any]:
@@ -68,7 +78,9 @@ class Limit:
         for form, one, other in zip(self.jumps, arguments[::2], arguments[1::2], strict=True):
             if self._vanishes(*one) and (form[0] == "sign" or other[1] < 0):
                 return False
-        for (_, relation, _), course in zip(self.tape.problem.conditions, courses(self.conditions), strict=True):
+        for (_, relation, _), course in zip(
+            self.tape.problem.conditions, courses(self.conditions), strict=True
+        ):
             if relation != ">=" if self._vanishes(*course) else course[1] < 0 and relation != "!=":
                 return False
         return True
@@ -98,7 +110,8 @@ class Limit:
                 for value, initial, pull, detail in zip(f, first, pulls, details, strict=True)
             )
             still = all(
-                abs(d) <= 1e-20 * abs(a) or self._vanishes(s, a, a + d) for s, a, d in zip(start, point, step, strict=True)
+                abs(d) <= 1e-20 * abs(a) or self._vanishes(s, a, a + d)
+                for s, a, d in zip(start, point, step, strict=True)
             )
             if small and still and sizes[-1] <= 1e-10 * max(sizes):
                 return point, ahead

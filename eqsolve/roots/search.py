@@ -8,7 +8,7 @@ from enum import Enum, auto
 import numpy as np
 
 from eqsolve import progress
-from eqsolve.arrays import Floats
+from eqsolve.arrays import Floats, Seed
 from eqsolve.jit import working_time
 from eqsolve.language.problem import Problem
 from eqsolve.present.blocks import plural
@@ -143,9 +143,7 @@ class Search:
                 explorer.explore(tape.region[None], math.inf)
         return self._prove(self.prover, seconds) if self.prover else Stop.LARGE
 
-    def run(
-        self, start: Floats | None, seconds: float, rng: np.random.Generator, fit: bool = True
-    ) -> Findings:
+    def run(self, start: Floats | None, seconds: float, rng: Seed, fit: bool = True) -> Findings:
         prover, self.deadline = self.prover, working_time() + seconds
         self.ledger = ledger = Ledger(
             self.judge, prover.certify if prover else functools.partial(certify_large, self.tape)
@@ -158,7 +156,7 @@ class Search:
                     limit = self.deadline if stop is Stop.FINISHED else min(self.deadline, working_time())
                     self.explorer.examine(prover.undecided, limit + _GRACE)
                 if fit and not ledger.roots:
-                    findings.best_fit = best_fit(self.original, rng, _GRACE)
+                    findings.best_fit = best_fit(self.original, self.explorer.rng, _GRACE)
             except KeyboardInterrupt:
                 stop = Stop.INTERRUPTED
         findings.roots, findings.interrupted = list(ledger.roots), stop is Stop.INTERRUPTED

@@ -49,7 +49,9 @@ def _call(mp: Any, name: str, x: Any, y: Any) -> Any:
 
 
 class Evaluator:
-    def __init__(self, graph: Graph, roots: list[int], names: Sequence[int], bits: int, wary: bool = False) -> None:
+    def __init__(
+        self, graph: Graph, roots: list[int], names: Sequence[int], bits: int, wary: bool = False
+    ) -> None:
         """A `wary` evaluator treats a saturated function as undefined."""
         self.reach = _SATURATED if wary else {}
         self.mp = context(bits)

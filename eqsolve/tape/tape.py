@@ -11,7 +11,7 @@ from eqsolve.arrays import Floats
 from eqsolve.language.problem import Problem
 from eqsolve.tape import intervals, points
 from eqsolve.tape.assembler import Assembler, enclose
-from eqsolve.tape.program import Program, Slots
+from eqsolve.tape.program import ATAN2, SIGN, Program, Slots
 
 
 class Tape:
@@ -83,10 +83,21 @@ class Tape:
         dense[self.rows, self.program.columns] = self.slopes(x)
         return dense
 
+    def _enclose(self, box: Floats) -> tuple[Floats, Any]:
+        ranges, flaws = np.concatenate([box, self.fixed[self.n :]]), self.flaws.copy()
+        intervals.run(self.program.code, self.program.value_ops, ranges, flaws)
+        return ranges, flaws
+
     def enclose_conditions(self, box: Floats) -> Floats:
-        ranges = np.concatenate([box, self.fixed[self.n :]])
-        intervals.run(self.program.code, self.program.value_ops, ranges, self.flaws.copy())
-        return ranges[self.program.constraints[: len(self.problem.conditions), 0]]
+        return self._enclose(box)[0][self.program.constraints[: len(self.problem.conditions), 0]]
+
+    def may_jump(self, box: Floats) -> Any:
+        """For each equation, whether the box may hold a pole or a jump of it."""
+        ranges, flaws = self._enclose(box)
+        code, ops = self.program.code, self.program.value_ops
+        steps = (flaws[ops] == intervals.BROKEN) & np.isin(code[ops, 0], (SIGN, ATAN2))
+        unbounded = ~np.isfinite(ranges[ops]).all(axis=1)
+        return (flaws[self.program.equations] == intervals.BROKEN) & (steps | unbounded).any()
 
     def enclose_jacobian(self, box: Floats) -> tuple[Floats, Floats | None]:
         """The residuals over a box, and the Jacobian's entries if the equations are smooth there."""
