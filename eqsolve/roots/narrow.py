@@ -1,7 +1,7 @@
 """The interval Newton step of Hansen and Sengupta, block by block, and the proof that is built on it.
 
 If the step maps a box strictly into itself, and the equations are smooth there, the box holds exactly one
-root (Neumaier, "Interval Methods for Systems of Equations", theorem 5.1.8).
+root.
 """
 
 import numpy as np
