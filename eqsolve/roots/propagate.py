@@ -1,5 +1,7 @@
 """Forward-backward contraction over the whole tape, and shaving on top of it."""
 
+import numpy as np
+
 from eqsolve.arrays import Floats
 from eqsolve.jit import helper
 from eqsolve.roots.splitting import cut, shrank, splittable
@@ -24,7 +26,7 @@ def _propagate(program: Program, space: Propagation) -> bool:
             x, y = code[i, 1], code[i, 2]
             if marks[x, _MOVED] or marks[y, _MOVED]:
                 effort += 1
-                a, b = forward(int(code[i, 0]), ranges[x, 0], ranges[x, 1], ranges[y, 0], ranges[y, 1])
+                a, b = forward(np.int64(code[i, 0]), ranges[x, 0], ranges[x, 1], ranges[y, 0], ranges[y, 1])
                 marks[i, _PENDING] = a < ranges[i, 0] or b > ranges[i, 1]
                 a, b = meet(a, b, ranges[i, 0], ranges[i, 1])
                 if a > b:
@@ -40,7 +42,7 @@ def _propagate(program: Program, space: Propagation) -> bool:
             if not marks[i, _PENDING]:
                 continue
             marks[i, _PENDING], effort = 0, effort + 1
-            op, x, y, e, f = int(code[i, 0]), code[i, 1], code[i, 2], ranges[i, 0], ranges[i, 1]
+            op, x, y, e, f = np.int64(code[i, 0]), code[i, 1], code[i, 2], ranges[i, 0], ranges[i, 1]
             a, b, c, d = ranges[x, 0], ranges[x, 1], ranges[y, 0], ranges[y, 1]
             if op == p.ADD:
                 one, two = add(e, f, -d, -c), add(e, f, -b, -a)

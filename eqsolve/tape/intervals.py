@@ -5,6 +5,8 @@ A result encloses the operation's values at every point of the arguments where i
 
 import math
 
+import numpy as np
+
 from eqsolve.arrays import Floats, Ints
 from eqsolve.jit import helper, kernel
 from eqsolve.tape import program as p
@@ -187,7 +189,7 @@ def _flaw(op: int, a: float, b: float, c: float, d: float) -> int:
 def run(code: Ints, ops: Ints, ranges: Floats, flaws: Ints) -> None:
     """Enclose each slot. A slot that is defined nowhere is BROKEN and gets all the reals."""
     for i in ops:
-        op, x, y = int(code[i, 0]), code[i, 1], code[i, 2]
+        op, x, y = np.int64(code[i, 0]), code[i, 1], code[i, 2]
         a, b, c, d = ranges[x, 0], ranges[x, 1], ranges[y, 0], ranges[y, 1]
         low, high = forward(op, a, b, c, d)
         flaw = max(flaws[x], flaws[y])

@@ -2,6 +2,8 @@
 
 import math
 
+import numpy as np
+
 from eqsolve.arrays import Floats, Ints
 from eqsolve.jit import helper, kernel
 from eqsolve.tape import program as p
@@ -51,7 +53,7 @@ def library(op: int, x: float, y: float) -> float:
 @kernel
 def run(code: Ints, ops: Ints, value: Floats) -> None:
     for i in ops:
-        op, x, y = int(code[i, 0]), value[code[i, 1]], value[code[i, 2]]
+        op, x, y = np.int64(code[i, 0]), value[code[i, 1]], value[code[i, 2]]
         if op == p.ADD:
             z = x + y
         elif op == p.SUB:
