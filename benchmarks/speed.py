@@ -39,7 +39,12 @@ def row(work, ours, peer, verdict):
 
 
 def faster(work, ours, peer):
-    row(work, f"{1000 * ours:.3g} ms" if ours < 1 else f"{ours:.3g} s", f"{peer:.3g} s", f"{peer / ours:,.1f} times faster")
+    row(
+        work,
+        f"{1000 * ours:.3g} ms" if ours < 1 else f"{ours:.3g} s",
+        f"{peer:.3g} s",
+        f"{peer / ours:,.1f} times faster",
+    )
 
 
 def roots():
@@ -50,14 +55,24 @@ def roots():
         result, seconds = timed(eqsolve.solve, case["equations"], bounds=case["bounds"])
         system = result.system
         function = sympy.lambdify([system.variables], system.equations, "numpy")
-        starts = qmc.scale(qmc.Sobol(len(system.names), rng=0).random(1000), *np.array([case["bounds"][name] for name in system.names]).T)
+        starts = qmc.scale(
+            qmc.Sobol(len(system.names), rng=0).random(1000),
+            *np.array([case["bounds"][name] for name in system.names]).T,
+        )
         ours.append(seconds)
         peers.append(timed(lambda f=function, starts=starts: [fsolve(f, start) for start in starts])[1])
-    faster("All roots from text, median of 75 systems; fsolve from 1,000 starts", statistics.median(ours), statistics.median(peers))
+    faster(
+        "All roots from text, median of 75 systems; fsolve from 1,000 starts",
+        statistics.median(ours),
+        statistics.median(peers),
+    )
 
 
 def sweep():
-    text, values = (Path(__file__).parents[1] / "examples" / "reactor.txt").read_text("utf-8"), np.linspace(285, 310, 1000)
+    text, values = (
+        (Path(__file__).parents[1] / "examples" / "reactor.txt").read_text("utf-8"),
+        np.linspace(285, 310, 1000),
+    )
     ours = median_time(eqsolve.sweep, text, {"Tc": values}, repeats=3)
     peer = timed(lambda: [eqsolve.solve(text, constants={"Tc": value}) for value in values])[1]
     faster("The reactor at 1,000 values; 1,000 calls of `solve`", ours, peer)
@@ -69,11 +84,17 @@ def servo():
 
     def simulate():
         for kp, ki, kd in candidates:
-            pid = control.tf([kp + ki * 0.001 + kd / 0.001, -kp - 2 * kd / 0.001, kd / 0.001], [1, -1, 0], 0.001)
+            pid = control.tf(
+                [kp + ki * 0.001 + kd / 0.001, -kp - 2 * kd / 0.001, kd / 0.001], [1, -1, 0], 0.001
+            )
             control.step_response(control.feedback(pid * plant), time)
 
     tune(preset="servo")
-    faster("The BQPSO servo run; its 9,090 step responses", median_time(tune, preset="servo", polish=False, repeats=15), timed(simulate)[1])
+    faster(
+        "The BQPSO servo run; its 9,090 step responses",
+        median_time(tune, preset="servo", polish=False, repeats=15),
+        timed(simulate)[1],
+    )
 
 
 def evolve(case):
@@ -93,11 +114,21 @@ def evolve(case):
             return 1e3
         if peak > 1.4:
             return 10 + math.log(peak)
-        return math.log(np.trapezoid(np.abs(control.step_response(closed, time).outputs), time) / best["load_iae"])
+        return math.log(
+            np.trapezoid(np.abs(control.step_response(closed, time).outputs), time) / best["load_iae"]
+        )
 
     bounds = [(math.log(best[name] / 20), math.log(best[name] * 10)) for name in ("kp", "ki", "kd")]
     close = math.log(1.02)
-    found = differential_evolution(cost, bounds, rng=0, tol=0, maxiter=150, polish=False, callback=lambda intermediate_result: intermediate_result.fun < close)
+    found = differential_evolution(
+        cost,
+        bounds,
+        rng=0,
+        tol=0,
+        maxiter=150,
+        polish=False,
+        callback=lambda intermediate_result: intermediate_result.fun < close,
+    )
     return found.fun < close
 
 
@@ -105,8 +136,14 @@ def pid():
     plants = [case for case in cases("plants")[4:133:13] if case.get("pid")]
     options = {"cost": "load-iae", "ms": 1.4, "mt": 1.4, "bandwidth": math.inf, "filter": 10}
     tune(plants[0]["plant"])
-    ours, peers = [timed(tune, case["plant"], **options) for case in plants], [timed(evolve, case) for case in plants]
-    close = sum(result.load_iae <= 1.02 * case["pid"]["load_iae"] for (result, _), case in zip(ours, plants, strict=True))
+    ours, peers = (
+        [timed(tune, case["plant"], **options) for case in plants],
+        [timed(evolve, case) for case in plants],
+    )
+    close = sum(
+        result.load_iae <= 1.02 * case["pid"]["load_iae"]
+        for (result, _), case in zip(ours, plants, strict=True)
+    )
     work = f"Robust PID on {len(plants)} plants ({close} within 2%); differential evolution ({sum(done for done, _ in peers)})"
     faster(work, *(sum(seconds for _, seconds in runs) for runs in (ours, peers)))
 
@@ -117,7 +154,9 @@ def minimize():
         from pyswarms.single import GlobalBestPSO
 
         def peer():
-            swarm = GlobalBestPSO(50, 30, {"w": 0.7298, "c1": 1.49618, "c2": 1.49618}, bounds=(np.full(30, -5), np.full(30, 5)))
+            swarm = GlobalBestPSO(
+                50, 30, {"w": 0.7298, "c1": 1.49618, "c2": 1.49618}, bounds=(np.full(30, -5), np.full(30, 5))
+            )
             swarm.optimize(lambda x: (x * x).sum(axis=1), 1000, verbose=False)
 
         options = {"max_evals": 50_000, "vectorized": True, "options": {"population": 50}}
@@ -138,8 +177,12 @@ def process(arguments, **variables):
 
 def commands():
     heavy, light = ["-c", "import sympy, scipy.optimize"], ["-c", "import numpy"]
-    jobs = [(f"`{name}`, warm; importing SymPy and scipy.optimize", job, heavy) for name, job in COMMANDS.items()]
-    jobs += [(f"`{name} --help`; importing NumPy", [*job[:2], "--help"], light) for name, job in COMMANDS.items()]
+    jobs = [
+        (f"`{name}`, warm; importing SymPy and scipy.optimize", job, heavy) for name, job in COMMANDS.items()
+    ]
+    jobs += [
+        (f"`{name} --help`; importing NumPy", [*job[:2], "--help"], light) for name, job in COMMANDS.items()
+    ]
     for work, *pair in jobs:
         ours, peer = np.median([[process(job)[0] for job in pair] for _ in range(7)], axis=0)
         row(work, f"{ours:.2f} s", f"{peer:.2f} s", f"{ours / peer:.2f} times as long")
@@ -154,21 +197,40 @@ def memory():
     ranges = [f"{low} <= {name} <= {high}" for name, (low, high) in hardest["bounds"].items()]
     jobs = {"The system with the most roots": ["-m", "eqsolve", *hardest["equations"], *ranges]}
     for seconds in ("5", "40"):
-        jobs[f"A search that cannot finish, for {seconds} s"] = ["-m", "eqsolve", "sin(x)/x = 1", "--time-limit", seconds]
+        jobs[f"A search that cannot finish, for {seconds} s"] = [
+            "-m",
+            "eqsolve",
+            "sin(x)/x = 1",
+            "--time-limit",
+            seconds,
+        ]
     jobs |= {"The servo": ["-m", "control_tuning", "--preset", "servo"], "A typed plant": COMMANDS["pidtune"]}
     for work, job in jobs.items():
         row(work, f"{process(job)[1]:.0f} MB", "", "")
     with tempfile.TemporaryDirectory() as folder:
         path, rng = Path(folder) / "input.txt", np.random.default_rng(0)
         for n in (1000, 10_000):
-            lines = (f"(3 - 2x{i})*x{i} + 1" + f" - x{i - 1}" * (i > 1) + f" - 2x{i + 1}" * (i < n) for i in range(1, n + 1))
+            lines = (
+                f"(3 - 2x{i})*x{i} + 1" + f" - x{i - 1}" * (i > 1) + f" - 2x{i + 1}" * (i < n)
+                for i in range(1, n + 1)
+            )
             path.write_text("\n".join(lines))
-            row(f"Broyden's tridiagonal system, {n:,} unknowns", "{:.1f} s, {:.0f} MB".format(*process(["-m", "eqsolve", "-f", path])), "", "")
+            row(
+                f"Broyden's tridiagonal system, {n:,} unknowns",
+                "{:.1f} s, {:.0f} MB".format(*process(["-m", "eqsolve", "-f", path])),
+                "",
+                "",
+            )
         for n in (100_000, 1_000_000):
             time = np.linspace(0, 100, n)
             output = -np.expm1(-np.maximum(time - 13, 0) / 9) + rng.normal(0, 0.02, n)
             np.savetxt(path, np.column_stack([time, time > 10, output]), "%.5f", ",")
-            row(f"A log of {n:,} rows, fitted and tuned", "{:.1f} s, {:.0f} MB".format(*process(["-m", "control_tuning", "--data", path])), "", "")
+            row(
+                f"A log of {n:,} rows, fitted and tuned",
+                "{:.1f} s, {:.0f} MB".format(*process(["-m", "control_tuning", "--data", path])),
+                "",
+                "",
+            )
 
 
 if __name__ == "__main__":
