@@ -1,6 +1,7 @@
 """Our optimisers beside SciPy's differential evolution, pyswarms and pycma on COCO's bbob suite.
 
-pip install ".[bench]" && python benchmarks/optimisers.py [evaluations for each variable] [instances] [workers]
+pip install ".[bench]"
+python benchmarks/optimisers.py [evaluations for each variable] [instances] [workers]
 """
 
 import contextlib
@@ -115,7 +116,8 @@ def main(per_variable=5000, instances=3, workers=1):
     print(f"| method | solved of {len(problems)}, D = 2 / 5 / 10 | share of targets reached |\n|---|---|---|")
     for entry, solved, reached in sorted(table, key=lambda row: -row[2].sum()):
         print(
-            f"| {entry} | {' / '.join(map(str, solved))} | {' / '.join(f'{share:.2f}' for share in reached)} |"
+            f"| {entry} | {' / '.join(map(str, solved))} | "
+            f"{' / '.join(f'{share:.2f}' for share in reached)} |"
         )
 
 

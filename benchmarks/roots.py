@@ -24,7 +24,8 @@ def main(words):
     right = proved = 0
     times = []
     print(
-        f"{'system':34}{'n':>3}{'roots':>6}{'found':>6}{'proven':>7}{'complete':>9}{'s':>8}{'fsolve':>7}  IbexSolve"
+        f"{'system':34}{'n':>3}{'roots':>6}{'found':>6}{'proven':>7}{'complete':>9}{'s':>8}{'fsolve':>7}  "
+        "IbexSolve"
     )
     for case in chosen:
         result, seconds = timed(eqsolve.solve, case["equations"], bounds=case["bounds"])

@@ -1,6 +1,7 @@
 """Each job beside its peer, in the same run and on one core.
 
-pip install ".[bench]" && python benchmarks/speed.py [roots] [sweep] [servo] [pid] [minimize] [commands] [memory]
+pip install ".[bench]"
+python benchmarks/speed.py [roots] [sweep] [servo] [pid] [minimize] [commands] [memory]
 """
 
 import contextlib
@@ -144,7 +145,10 @@ def pid():
         result.load_iae <= 1.02 * case["pid"]["load_iae"]
         for (result, _), case in zip(ours, plants, strict=True)
     )
-    work = f"Robust PID on {len(plants)} plants ({close} within 2%); differential evolution ({sum(done for done, _ in peers)})"
+    work = (
+        f"Robust PID on {len(plants)} plants ({close} within 2%); "
+        f"differential evolution ({sum(done for done, _ in peers)})"
+    )
     faster(work, *(sum(seconds for _, seconds in runs) for runs in (ours, peers)))
 
 

@@ -23,7 +23,8 @@ def rules():
         for row in (ours, *others):
             rows.setdefault(row["method"], []).append((row, ours))
     print(
-        "| method | applies | unstable | Ms over 2 | median Ms | median overshoot | setpoint IAE | load IAE | cost |"
+        "| method | applies | unstable | Ms over 2 | median Ms | median overshoot | setpoint IAE | load "
+        "IAE | cost |"
     )
     print("|---" * 9 + "|")
     for method, pairs in rows.items():
@@ -54,8 +55,9 @@ def references():
             peak = max(peak, result.ms, result.mt)
         missed = {name: round(ratio, 3) for name, ratio in ratios.items() if not ratio <= 1.02}
         print(
-            f"{controller}: {len(ratios) - len(missed)} of {len(ratios)} within 2%; ratios {min(ratios.values()):.4f} "
-            f"to {max(ratios.values()):.4f}; largest Ms or Mt {peak:.5f}; missed: {missed or 'none'}"
+            f"{controller}: {len(ratios) - len(missed)} of {len(ratios)} within 2%; ratios "
+            f"{min(ratios.values()):.4f} to {max(ratios.values()):.4f}; largest Ms or Mt {peak:.5f}; "
+            f"missed: {missed or 'none'}"
         )
 
 
@@ -64,8 +66,8 @@ def defaults():
     results = [(case["name"], *timed(tune, case["plant"])) for case in PLANTS]
     times = [seconds for _, _, seconds in results]
     print(
-        f"{sum(result.feasible for _, result, _ in results)} of {len(results)} stable and within their limits; "
-        f"median {statistics.median(times):.2f} s, longest {max(times):.2f} s"
+        f"{sum(result.feasible for _, result, _ in results)} of {len(results)} stable and within their "
+        f"limits; median {statistics.median(times):.2f} s, longest {max(times):.2f} s"
     )
     for name, result, _ in results:
         for note in (note for note in result.notes if "relaxed" in note or not result.feasible):
@@ -87,7 +89,8 @@ def scaling():
             changes[case["name"], gain, time] = max(abs(a * gain / b - 1) if b else abs(a) for a, b in pairs)
     over = {key: round(change, 3) for key, change in changes.items() if change > 0.01}
     print(
-        f"{len(changes)} rescaled plants; largest change {max(changes.values()):.2e}; over 1%: {over or 'none'}"
+        f"{len(changes)} rescaled plants; largest change {max(changes.values()):.2e}; over 1%: "
+        f"{over or 'none'}"
     )
 
 

@@ -137,7 +137,7 @@ def compare(
 ) -> Comparison:
     """Set our gains beside the classical rules. The keywords that describe the loop are those of `tune`.
 
-    With `methods`, or with the cost "weighted", optimisers are compared instead: `runs` times each, unpolished.
+    With `methods` or the cost "weighted", optimisers are compared instead: `runs` times each, unpolished.
     """
     task = read_task(plant, more)
     if methods is None and not task.experiment:

@@ -25,7 +25,10 @@ def _why_no_loop(plant: Plant, controller: str) -> str:
             "The plant has a zero at s = 0, so integral action cannot be stable. Try the controller p or pd."
         )
     hint = "" if controller == "pid" else " Try the controller pid."
-    return f"The search found no {controller.upper()} controller that makes this plant stable. That is not a proof.{hint}"
+    return (
+        f"The search found no {controller.upper()} controller that makes this plant stable. "
+        f"That is not a proof.{hint}"
+    )
 
 
 def sampling_warning(found: Assessment, h: float) -> str | None:
@@ -33,8 +36,9 @@ def sampling_warning(found: Assessment, h: float) -> str | None:
     if not _SLOW_SAMPLING < bandwidth * h < math.inf:
         return None
     return (
-        f"The sample time {h:g} s is slow for this loop: the hold alone costs {math.degrees(bandwidth * h / 2):.0f} "
-        f"degrees of phase at the crossover. {0.15 / bandwidth:.2g} s or less would hardly matter."
+        f"The sample time {h:g} s is slow for this loop: the hold alone costs "
+        f"{math.degrees(bandwidth * h / 2):.0f} degrees of phase at the crossover. "
+        f"{0.15 / bandwidth:.2g} s or less would hardly matter."
     )
 
 
@@ -50,9 +54,15 @@ def _walls(task: Task, found: Assessment) -> Iterator[str]:
         ):
             walls.append(f"{name} = {value:.4g} in [{low:g}, {high:g}]")
     if walls:
-        yield f"The best point lies on the wall of the search box ({'; '.join(walls)}), so the box shapes the answer."
+        yield (
+            f"The best point lies on the wall of the search box ({'; '.join(walls)}), "
+            "so the box shapes the answer."
+        )
     if "i" in task.controller and abs(found.gains.ki) <= 1e-3 * abs(task.experiment.box[1]).max():
-        yield "ki is zero or nearly so: J does not reward integral action, and a steady load will leave a steady error."
+        yield (
+            "ki is zero or nearly so: J does not reward integral action, "
+            "and a steady load will leave a steady error."
+        )
 
 
 def notes_on(task: Task, found: Assessment, limits: list[Limit], searched: bool) -> Iterator[str]:
@@ -67,14 +77,23 @@ def notes_on(task: Task, found: Assessment, limits: list[Limit], searched: bool)
     if searched and task.experiment:
         yield from _walls(task, found)
     if found.figures["ms"] > _FRAGILE:
-        yield f"Ms is above {_FRAGILE:g}, so a modest error in the model could make this loop ring or go unstable."
+        yield (
+            f"Ms is above {_FRAGILE:g}, "
+            "so a modest error in the model could make this loop ring or go unstable."
+        )
     if abs(found.figures["steady_state_error"]) > 0 and searched and not task.experiment:
-        yield "Without integral action a steady error remains. The cost charges it for 20 of the plant's time scales."
+        yield (
+            "Without integral action a steady error remains. "
+            "The cost charges it for 20 of the plant's time scales."
+        )
     if (
         searched
         and not plant.corners.size
         and any(limit.name == "bandwidth" and not limit.stated for limit in limits)
     ):
-        yield "This plant has no time scale of its own, so the default bandwidth is 1 rad/s. State the one you want."
+        yield (
+            "This plant has no time scale of its own, so the default bandwidth is 1 rad/s. "
+            "State the one you want."
+        )
     if not plant.dt and (warning := sampling_warning(found, task.process.h)):
         yield warning

@@ -78,13 +78,13 @@ def _add_responses(task: Task, found: Assessment) -> None:
     if not task.reachable:
         found.settles = False
         found.notes.append(
-            f"Holding the setpoint after a step of {task.step:g} needs u = {task.steady_control:.4g}, which is beyond "
-            "the actuator's limits. Widen the limits, or take a smaller step."
+            f"Holding the setpoint after a step of {task.step:g} needs u = {task.steady_control:.4g}, "
+            "which is beyond the actuator's limits. Widen the limits, or take a smaller step."
         )
     elif not found.settles:
         found.notes.append(
-            "The loop is stable for small signals, but with the actuator's limits it does not come to rest at the "
-            "setpoint after this step. Widen the limits, or take a smaller step."
+            "The loop is stable for small signals, but with the actuator's limits it does not come to rest "
+            "at the setpoint after this step. Widen the limits, or take a smaller step."
         )
     elif not (load.rested and setpoint.rested):
         found.notes.append(

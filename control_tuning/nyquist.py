@@ -23,7 +23,7 @@ class Nyquist:
         self.blurred = 2 * math.pi * _TURNS / plant.delay if plant.delay else math.inf
         num, den = controller.polynomials(gains)
         with np.errstate(all="ignore"):
-            own = np.abs(roots(np.polymul(num, den))) if num.any() else np.zeros(0)
+            own = np.abs(roots(np.polymul(num, den).astype(float))) if num.any() else np.zeros(0)
             corners = [*plant.corners, *own[own > 0], *self._asymptotes(num, den)] or [1.0]
             low = max(
                 min(corners) * 1e-4, 1e-60, (1e-10 if plant.dt else 1e-13) / process.h if process.h else 0

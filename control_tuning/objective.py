@@ -19,7 +19,7 @@ BREAKS_TIME, BREAKS_FREQUENCY, UNSTABLE = 1e3, 2e3, 3e3
 
 
 def _time_figure(limit: Limit, setpoint: Outcome) -> float:
-    """Settling time jumps when a ripple leaves the band, so it is blended with how far the ripple is outside."""
+    """Settling time jumps when a ripple leaves the band, so it is blended with the ripple's excess."""
     if limit.name == "overshoot":
         return float(setpoint.figures[traces.OVERSHOOT])
     time, error = (

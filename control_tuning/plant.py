@@ -1,4 +1,4 @@
-"""A plant: a transfer function with exact dead time. Common factors are kept, since they can hide instability."""
+"""A plant: a transfer function with exact dead time. Common factors stay: they can hide instability."""
 
 import math
 from dataclasses import dataclass
@@ -78,8 +78,8 @@ class Plant:
         corners = self.corners
         if corners.size and not (corners[0] > 1e-30 and corners[-1] < min(1e30, 1e15 * corners[0])):
             raise InputError(
-                "The plant's time scales must lie between 1e-30 and 1e30, within a factor 1e15 of each other. "
-                "Leave out the fastest, or choose other units."
+                "The plant's time scales must lie between 1e-30 and 1e30, "
+                "within a factor 1e15 of each other. Leave out the fastest, or choose other units."
             )
 
     def __str__(self) -> str:

@@ -173,7 +173,7 @@ def _from_control(system: Any) -> Plant:
 
 
 def _from_matrices(system: Any) -> tuple[list[float], list[float]]:
-    """Faddeev and LeVerrier's recursion in exact arithmetic, which keeps hidden modes and adds no false zeros."""
+    """Faddeev and LeVerrier's recursion, done exactly to keep hidden modes and add no false zeros."""
     n = system.nstates
     if n > MAX_ORDER or not all(np.isfinite(part).all() for part in (system.A, system.B, system.C, system.D)):
         raise InputError(f"The plant's matrices must be finite, with at most {MAX_ORDER} states.")

@@ -27,8 +27,8 @@ _BINDING = 0.01
 class Tuning(Displayed):
     """A controller on a plant, with its figures. Every key of `to_dict()` is also an attribute.
 
-    A figure that does not apply is NaN, as are the step figures of an unstable loop. `gains` is None if `tune`
-    found no stable loop. `setpoint` and `load` hold the simulated responses.
+    A figure that does not apply is NaN, as are the step figures of an unstable loop. `gains` is None if
+    `tune` found no stable loop. `setpoint` and `load` hold the simulated responses.
     """
 
     _title = "A PID control loop"
@@ -52,7 +52,8 @@ class Tuning(Displayed):
             if search and found.meets(limit) and limit.excess(found.figure(limit)) > -_BINDING
         ]
         self.sample_time = task.process.h or None
-        self.method, self.evaluations = (search["method"], search["evaluations"]) if search else (None, 0)
+        self.method: str | None = search["method"] if search else None
+        self.evaluations: int = search["evaluations"] if search else 0
         self.notes = [*notes, *found.notes]
         self.fit = task.fit
         self.notes += task.fit._caution(found.figures["crossover"]) if task.fit and found.stable else []
@@ -143,7 +144,7 @@ class Tuning(Displayed):
 
     @cached_property
     def pade_order(self) -> int:
-        """The order of the Pade approximation of the dead time in `plant` and `closed_loop`; 0 if there is none."""
+        """The order of the Pade approximation in `plant` and `closed_loop`; 0 without dead time."""
         process, bandwidth = self._task.process, self._found.figures["bandwidth"]
         phase = process.plant.delay * bandwidth if bandwidth < math.inf else 0.0
         return min(6 + math.ceil(phase), 20) if process.plant.delay and not process.h else 0

@@ -1,8 +1,10 @@
 """Classical tuning rules, and the low-order models that they need.
 
-Ziegler and Nichols, "Optimum Settings for Automatic Controllers"; Cohen and Coon, "Theoretical Consideration of
-Retarded Control"; Skogestad, "Simple Analytic Rules for Model Reduction and PID Controller Tuning"; Astrom and
-Hagglund, "Revisiting the Ziegler-Nichols Step Response Method for PID Control" and "Advanced PID Control".
+Ziegler and Nichols, "Optimum Settings for Automatic Controllers".
+Cohen and Coon, "Theoretical Consideration of Retarded Control".
+Skogestad, "Simple Analytic Rules for Model Reduction and PID Controller Tuning".
+Astrom and Hagglund, "Revisiting the Ziegler-Nichols Step Response Method for PID Control" and "Advanced PID
+Control".
 """
 
 import math

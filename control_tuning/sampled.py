@@ -35,7 +35,8 @@ def simulate(
 ) -> int:
     """Fill `trace` until the output rests, and return the number of rows; negative if it never did.
 
-    system: [[A, B], [C, D]].  actuator: (low, high, anti-windup).  signal: (setpoint, load, final y, final u).
+    system: [[A, B], [C, D]].  actuator: (low, high, anti-windup).
+    signal: (setpoint, load, final y, final u).
     stop: the output rests once it has stayed within this share of its largest error for so many samples.
     """
     kp, ki, kd, tf, b, c = gains[0], gains[1], gains[2], gains[3], gains[4], gains[5]

@@ -1,4 +1,4 @@
-"""Frequencies that characterise a plant. Search boxes, time steps and default limits are derived from them."""
+"""Frequencies that characterise a plant. Search boxes, time steps and default limits come from them."""
 
 import math
 
@@ -30,8 +30,8 @@ def lag_frequency(plant: Plant, degrees: float) -> float | None:
 def default_bandwidth(plant: Plant) -> float:
     """A cap on the gain crossover: a model says little about frequencies far above its own dynamics.
 
-    It is four times the slowest pole or any unstable one, or twice the frequency of 135 degrees of lag if that
-    is more. Without dead time, the latter counts only up to 20 times the slowest pole.
+    It is four times the slowest pole or any unstable one, or twice the frequency of 135 degrees of lag if
+    that is more. Without dead time, the latter counts only up to 20 times the slowest pole.
     """
     if not plant.corners.size:
         return 1.0

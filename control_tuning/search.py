@@ -77,7 +77,7 @@ class Search:
         if isinstance(space, LogSpace):
             seed = self._best_seed(space)
             box = np.clip(seed[:, None] + [-1.2, 1.2], space.bounds[:, :1], space.bounds[:, 1:])
-            options = {"x0": seed, "iterations": 8 if self.polished else 60}
+            options: dict[str, Any] = {"x0": seed, "iterations": 8 if self.polished else 60}
         else:
             box, options = space.bounds, {"settings": "paper", "iterations": 100, "population": 30}
         swarm = Optimizer(
@@ -127,7 +127,7 @@ class Search:
         return True
 
     def _confirm(self) -> Assessment:
-        """Where the exact figures break a limit that the search's figures kept, tighten it and polish again."""
+        """Where the exact figures break a limit that the search kept, tighten it and polish again."""
         objective = self.objective
         for attempt in range(5):
             found = self._assess()
@@ -170,7 +170,8 @@ class Search:
             and (self.x >= self.space.bounds[:, 1])[: len(self.space.gains)].any()
         ):
             self.notes.append(
-                "Nothing limits the gain on this plant, so it ran to the edge of the search. State a bandwidth."
+                "Nothing limits the gain on this plant, so it ran to the edge of the search. "
+                "State a bandwidth."
             )
         return found
 

@@ -26,7 +26,7 @@ class Space:
         self.gains = [KP] + [KI] * self.integral + [KD] * self.derivative
         self.weights = [B] + [C] * self.derivative if task.setpoint_weights is None else []
         plant, self.omega = task.process.plant, working_frequency(task.process.plant)
-        # A loop can be stable by staying below a resonance's peak, which takes a crossover below its decay rate.
+        # A loop that stays below a resonance's peak needs a crossover below its decay rate.
         decays = [-pole.real for pole in plant.in_s(plant.poles) if pole.real < -1e-6 * abs(pole)]
         self.low = min([self.omega / 30, *plant.corners[:1] / 30, *(decay / 3 for decay in decays)])
         self.high = 30 / plant.delay if plant.delay else 100 * max([self.omega, *plant.corners[-1:]])

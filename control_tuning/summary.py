@@ -68,7 +68,7 @@ def _gains(gains: PID) -> Table:
 def figure_table(tuning: "Tuning") -> Table:
     figures = tuning._found.figures
     wanted = [row for row in _FREQUENCY + _TIME if not math.isnan(figures[row[0]])]
-    rows = [
+    rows: list[list[Cell]] = [
         [label, figures[name], unit]
         for name, label, unit in wanted
         if figures[name] or name != "steady_state_error"
@@ -80,12 +80,16 @@ def _verdict(tuning: "Tuning") -> str:
     if tuning.gains is None:
         return "No stable loop was found, so no gains are offered."
     if not tuning.stable:
-        return "UNSTABLE. Do not use these gains. An unstable loop has no step figures, and its Ms means nothing."
+        return (
+            "UNSTABLE. Do not use these gains. An unstable loop has no step figures, "
+            "and its Ms means nothing."
+        )
     words = "Stable." if tuning.feasible else "Stable, but NOT within the limits: see the notes."
     if tuning._search:
         task, polished = tuning._task, " and a polish" * tuning._search["polished"]
         cost = shown(tuning._found.figures["cost"], 8 if task.experiment else 4)
-        words += f" In {tuning.evaluations:,} evaluations, {tuning.method}{polished} brought {task.cost_name} to {cost}."
+        words += f" In {tuning.evaluations:,} evaluations, "
+        words += f"{tuning.method}{polished} brought {task.cost_name} to {cost}."
     return words
 
 
@@ -127,6 +131,7 @@ def method_text(task: Task, method: str | None) -> str:
         task.cost == "balanced"
     )
     return (search + meaning) * bool(method) + (
-        "Dead time is exact in both time and frequency. Stability is tested on the closed loop's characteristic "
-        "function, so cancelled modes count too. The load is a unit step at the plant's input."
+        "Dead time is exact in both time and frequency. Stability is tested on the closed loop's "
+        "characteristic function, so cancelled modes count too. "
+        "The load is a unit step at the plant's input."
     )

@@ -17,7 +17,7 @@ from eqsolve.errors import InputError, count, one_of, real
 
 COSTS = ("balanced", "weighted", "iae", "ise", "itae", "load-iae")
 CONTROLLERS = ("pid", "pi", "pd", "p")
-_SERVO = {
+_SERVO: dict[str, Any] = {
     "sample_time": 0.001,
     "horizon": 0.15,
     "limit": 10.0,
@@ -142,8 +142,8 @@ def _setpoint_weights(value: Any) -> tuple[float, float] | None:
 
 
 def read_task(plant: Any, given: Mapping[str, Any]) -> Task:
-    options = {one_of("option", name, _OPTIONS): value for name, value in given.items()}
-    options = {name: value for name, value in options.items() if value is not None}
+    checked = {one_of("option", name, _OPTIONS): value for name, value in given.items()}
+    options = {name: value for name, value in checked.items() if value is not None}
     preset, cost = options.get("preset"), options.get("cost", "balanced")
     if preset is not None:
         one_of("preset", preset, ("servo",))

@@ -87,8 +87,9 @@ class Comparison(Displayed):
 
     def _method(self) -> str:
         return (
-            "Each method ran alone, with no polish. A swarm minimises the sum of the absolute residuals and needs no "
-            "start. fsolve is Powell's hybrid method from SciPy. Newton's method takes full steps with the exact Jacobian."
+            "Each method ran alone, with no polish. A swarm minimises the sum of the absolute residuals "
+            "and needs no start. fsolve is Powell's hybrid method from SciPy. "
+            "Newton's method takes full steps with the exact Jacobian."
         )
 
 
@@ -164,7 +165,7 @@ def compare(
                 }
             )
     note = (
-        "A run succeeds if it ends within about six digits of a checked root inside the ranges. Each row shows "
-        "the successful run of median residual. fsolve does not report its iterations."
+        "A run succeeds if it ends within about six digits of a checked root inside the ranges. "
+        "Each row shows the successful run of median residual. fsolve does not report its iterations."
     )
     return Comparison(system, rows, [*system._model.notes, note], typical)

@@ -70,7 +70,10 @@ class Sweep(Displayed):
 
     def _blocks(self) -> list[Block]:
         complete = sum(result.complete for result in self.results)
-        verdict = f"{plural(len(self), 'value')} of {self.parameter}; at {complete:,} the list of roots is proved complete."
+        verdict = (
+            f"{plural(len(self), 'value')} of {self.parameter}; "
+            f"at {complete:,} the list of roots is proved complete."
+        )
         return [self._system._echo(), verdict, self._table(), Notes(self.notes)]
 
     def _panels(self) -> dict[str, list[Any]]:
@@ -81,7 +84,10 @@ class Sweep(Displayed):
         return {"branches": [functools.partial(diagram.draw, j) for j in range(min(len(self.variables), 6))]}
 
     def _method(self) -> str:
-        return f"Each value of {self.parameter} is solved afresh, so no branch depends on a guess. {self[0]._method()}"
+        return (
+            f"Each value of {self.parameter} is solved afresh, so no branch depends on a guess. "
+            f"{self[0]._method()}"
+        )
 
 
 def _needs_numbers(problem: Problem) -> bool:
@@ -126,7 +132,10 @@ def _chunk(system: System, name: str, seconds: float, jobs: list[tuple[float, in
 def _changes(name: str, values: list[float], results: list[SolveResult]) -> Iterator[str]:
     for (a, one), (b, other) in itertools.pairwise(zip(values, results, strict=True)):
         if len(one.roots) != len(other.roots):
-            yield f"The roots found go from {len(one.roots)} to {len(other.roots)} between {name} = {a:.6g} and {b:.6g}."
+            yield (
+                f"The roots found go from {len(one.roots)} to {len(other.roots)} between {name} = {a:.6g} "
+                f"and {b:.6g}."
+            )
 
 
 @recorded

@@ -47,7 +47,7 @@ class Diagram:
         return {a: b for a, b in pairs if distances[:, b].argmin() == a and distances[a, b] < 0.5}
 
     def folds(self) -> list[tuple[float, float, Floats, Floats]]:
-        """(value at the fold, last value with both roots, the two roots). Near a fold, their gap squared is linear."""
+        """(value at the fold, last value with both roots, those roots). Their gap squared is linear."""
         found = []
         for i in range(1, len(self.values) - 1):
             behind, ahead = {b: a for a, b in self.links[i - 1].items()}, self.links[i]

@@ -16,8 +16,8 @@ _WIDE = 1e3  # a ratio of sizes that needs a logarithmic axis
 
 
 def _points(result: "SolveResult") -> Floats:
-    marked = result.roots or ([result.best_fit] if result.best_fit else [])
-    return np.array([list(point.values.values()) for point in marked]).reshape(-1, len(result.variables))
+    marked = [root.values for root in result.roots] or ([result.best_fit.values] if result.best_fit else [])
+    return np.array([list(point.values()) for point in marked]).reshape(-1, len(result.variables))
 
 
 def _axis(result: "SolveResult", j: int, count: int) -> tuple[Floats, str]:
@@ -120,7 +120,8 @@ def contours(result: "SolveResult", ax: Any) -> None:
         ax.plot([], [], color=COLOURS[i], label=_label(result, i))
     ax.set(xscale=x_scale, yscale=y_scale, xlim=(x[0], x[-1]), ylim=(y[0], y[-1]))
     _mark(result, ax, *_points(result).T)
-    finish(ax, "The roots are where the curves meet", *map(literal, result.variables), legend=False)
+    across, up = map(literal, result.variables)
+    finish(ax, "The roots are where the curves meet", across, up, legend=False)
     ax.legend(fontsize=8, loc="upper center", bbox_to_anchor=(0.5, -0.13), ncols=2, frameon=False)
 
 

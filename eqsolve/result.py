@@ -149,15 +149,20 @@ class SolveResult(Displayed):
             else "a swarm's best point"
         )
         return [
-            f"The search itself works on boxes. To show the last stage, Newton's method is run from {origin}.",
+            "The search itself works on boxes. To show the last stage, "
+            f"Newton's method is run from {origin}.",
             *working.demonstration(system, start),
         ]
 
     def _method(self) -> str:
         if self.method != "auto":
-            return f"{self.method} ran alone. Its last point counts as a root if it is within about six digits of one."
+            return (
+                f"{self.method} ran alone. "
+                "Its last point counts as a root if it is within about six digits of one."
+            )
         return (
-            "Interval arithmetic with outward rounding discards the parts of the region that hold no root, and an "
-            "interval Newton test proves each root unique in a tiny box. Where that does not finish, a quantum-behaved "
-            "particle swarm minimises the sum of the absolute residuals, and Newton's method polishes what it finds."
+            "Interval arithmetic with outward rounding discards the parts of the region that hold no root, "
+            "and an interval Newton test proves each root unique in a tiny box. Where that does not "
+            "finish, a quantum-behaved particle swarm minimises the sum of the absolute residuals, "
+            "and Newton's method polishes what it finds."
         )

@@ -1,4 +1,4 @@
-"""From a step test to C code. The log is GENERATED here from a known model plus noise; it is no measurement."""
+"""From a step test to C code. The log is no measurement: it is GENERATED from a model plus noise."""
 
 import numpy as np
 

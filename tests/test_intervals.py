@@ -14,7 +14,7 @@ from eqsolve.tape import program as p
 mp = mpmath.mp.clone()
 mp.prec = 2300  # sums of any two floats are exact
 
-EXACT = {name: (lambda x, y, f=getattr(mp, name): f(x)) for name in p.OPCODES if hasattr(mp, name)} | {
+EXACT = {name: (lambda x, y, name=name: getattr(mp, name)(x)) for name in p.OPCODES if hasattr(mp, name)} | {
     "add": lambda x, y: x + y,
     "sub": lambda x, y: x - y,
     "mul": lambda x, y: x * y,

@@ -45,7 +45,10 @@ def test_close_pairs_poles_and_edges(places, gap, pole, edge, unit, size, expand
     x = sympy.Symbol("x")
     places = [*places, places[0] + gap]
     top = sympy.Mul(*(x / unit - place for place in places))
-    text = f"({size})*({top.expand() if expand else top})/(x/({unit}) - ({pole})) + 0*sqrt(x/({unit}) - ({edge}))"
+    text = (
+        f"({size})*({top.expand() if expand else top})/(x/({unit}) - ({pole})) + 0*sqrt(x/({unit}) - "
+        f"({edge}))"
+    )
     planted = [(place * unit,) for place in places if place != pole and place >= edge]
     found = check(eqsolve.solve(text, time_limit=2), planted)
     assert found == len(planted) or (expand and gap < 1e-6)

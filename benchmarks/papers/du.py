@@ -24,7 +24,10 @@ def reproduce(bench):
                 [row["method"], *costs, row["evaluations"], row["overshoot"], 1000 * row["settling_time"]]
             )
         header = ["method", "10 iterations", *(f"{budget} evaluations" for budget in BUDGETS), "end", "worst"]
-        title = f"Median J of {runs} runs, with w4 on {'falls of y' if penalty == 'falls' else 'every change of y'}"
+        title = (
+            f"Median J of {runs} runs, "
+            f"with w4 on {'falls of y' if penalty == 'falls' else 'every change of y'}"
+        )
         table(title, [*header, "evaluations", "overshoot %", "settling ms"], rows)
         if bench.plot and penalty == "falls":
             result.plot(bench.plot)

@@ -78,14 +78,20 @@ class Fit(Displayed):
         after = record.time[-1] - record.time[record.input != record.input_before][0]
         needed = self.delay + 3 * max(total, self.time_constants[0] / self.damping if self.damping else 0)
         if not self.responds:
-            yield "The log is too noisy, or the output does not follow this input: even the gain's sign is in doubt."
+            yield (
+                "The log is too noisy, or the output does not follow this input: "
+                "even the gain's sign is in doubt."
+            )
             return
         if self.model == "integrating":
-            yield "The model is an integrator. If the output would level off in time, the test is too short to show it."
+            yield (
+                "The model is an integrator. If the output would level off in time, "
+                "the test is too short to show it."
+            )
         elif after < needed:
             yield (
-                f"The test is too short to fix the gain and time constant well: it ends {after:.3g} s after the input "
-                f"first moves, and the model needs {needed:.3g} s to settle."
+                f"The test is too short to fix the gain and time constant well: it ends {after:.3g} s after "
+                f"the input first moves, and the model needs {needed:.3g} s to settle."
             )
         elif total < self._step:
             yield "The output settles within a sample, so the log is too coarse to fix the time constant."
@@ -95,7 +101,10 @@ class Fit(Displayed):
                 self.uncertainty["time_constants"][0] / self.time_constants[0] * (self.model == "fopdt")
             )
         if 10 * independent < len(self.fitted) and self.rmse > 0.03 * swing:
-            yield "The model misses the data in a pattern: a disturbance, a nonlinearity or a wrong form. Look at the plot."
+            yield (
+                "The model misses the data in a pattern: a disturbance, a nonlinearity or a wrong form. "
+                "Look at the plot."
+            )
         elif self.rmse > 0.15 * swing or (max(doubts) > 0.25 and after >= needed):
             yield "The log is too noisy to fix the model well. Repeat the test with a larger step."
 
@@ -153,8 +162,9 @@ class Fit(Displayed):
 
     def _method(self) -> str:
         return (
-            "Gain, time constants, dead time and baseline are fitted by least squares to the model's exact response, "
-            "with the input held between rows. The intervals allow for residuals that are correlated."
+            "Gain, time constants, dead time and baseline are fitted by least squares to the model's exact "
+            "response, with the input held between rows. "
+            "The intervals allow for residuals that are correlated."
         )
 
 

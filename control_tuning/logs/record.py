@@ -26,7 +26,8 @@ _UNIT_WORDS = {
 }
 _ROLES = {
     "setpoint": r"sp|set ?point|ref|reference|target",
-    "time": r"^t$|^t (?!\d)|time|time ?stamp|date ?time|zeit|temps|tiempo|tempo|elapsed|seconds|secs?|millis|minutes|hours",
+    "time": r"^t$|^t (?!\d)|time|time ?stamp|date ?time|zeit|temps|tiempo|tempo"
+    r"|elapsed|seconds|secs?|millis|minutes|hours",
     "input": r"u|in|input|mv|op|co|q|heater|pwm|duty|valve|power|control(ler)?|drive|command",
     "output": r"y|out|output|pv|temp|temperature|speed|rpm|level|position|response|measured|measurement",
     "counter": r"index|idx|row|sample|n|no|id|k",
@@ -175,10 +176,10 @@ class _Reader:
             return values - start
         said = [unit for unit, pattern in _UNIT_WORDS.items() if re.search(rf"\b({pattern})\b", _words(name))]
         unit = self.unit or next(iter(said), "ms" if 1e12 < start < 4e12 else None)
-        if unit is None and (4e12 <= start or (3e4 < start < 6e4 and np.nanmax(values) - start < 10)):
+        if unit is None and (start >= 4e12 or (3e4 < start < 6e4 and np.nanmax(values) - start < 10)):
             raise InputError(
-                f"{self.table.source}: the times start at {start:.12g}, which may be a date in days or in tiny units. "
-                f"Give time_unit (--time-unit), one of {', '.join(_SECONDS)}."
+                f"{self.table.source}: the times start at {start:.12g}, which may be a date in days or in "
+                f"tiny units. Give time_unit (--time-unit), one of {', '.join(_SECONDS)}."
             )
         if unit not in (None, "s"):
             self.notes.append(f"The times are taken to be in {unit}. The model and the gains are in seconds.")
@@ -196,8 +197,8 @@ class _Reader:
                 _role(self.table.names[index]) or changes <= max(3, len(self.table.lines) // 100)
             ):
                 self.notes.append(
-                    f"Column {self.table.label(index)} looks like another input, and it moved during the test. "
-                    "If it acts on the output, the fit is biased."
+                    f"Column {self.table.label(index)} looks like another input, "
+                    "and it moved during the test. If it acts on the output, the fit is biased."
                 )
 
 
@@ -212,11 +213,13 @@ def read_record(table: Table, columns: Any, input_before: float | None, time_uni
     lines, gaps = np.array(table.lines), np.isnan(t + u + y)
     if gaps.any():
         notes.append(
-            f"A value is missing in {plural(int(gaps.sum()), 'row')}, from line {lines[gaps][0]}; the fit does without."
+            f"A value is missing in {plural(int(gaps.sum()), 'row')}, from line {lines[gaps][0]}; "
+            "the fit does without."
         )
     if (~gaps).sum() < _FEWEST_ROWS:
         raise InputError(
-            f"{table.source} has {plural(int((~gaps).sum()), 'full row')}; a fit needs {_FEWEST_ROWS} or more."
+            f"{table.source} has {plural(int((~gaps).sum()), 'full row')}; "
+            f"a fit needs {_FEWEST_ROWS} or more."
         )
     t, u, y, lines = (part[~np.isnan(t)] for part in (t, u, y, lines))
     if (np.diff(t) <= 0).all():  # newest first
@@ -244,11 +247,13 @@ def read_record(table: Table, columns: Any, input_before: float | None, time_uni
     )
     if (u[t < t[~np.isnan(y)][-1]] == before).all():
         raise InputError(
-            f"{table.source}: the input stays at {before:g}. If it stepped before the log, give input_before (--input-before)."
+            f"{table.source}: the input stays at {before:g}. If it stepped before the log, "
+            "give input_before (--input-before)."
         )
     if input_before is None and not _changes(u):
         notes.append(
-            f"The input is {u[0]:g} throughout, so it is assumed to have stepped from 0 at the first row. Set input_before (--input-before) if not."
+            f"The input is {u[0]:g} throughout, so it is assumed to have stepped from 0 at the first row. "
+            "Set input_before (--input-before) if not."
         )
     if not np.nanmax(y) - np.nanmin(y) > 1e-100:
         raise InputError(

@@ -151,7 +151,8 @@ def _from_rows(source: str, rows: list[list[str]]) -> Table:
             skipped.append(number)  # a log that was cut off in its last line
         elif len(row) <= max(valued):
             raise InputError(
-                f"{source}, line {number}: there are {len(row)} cells, where other lines have {width}. Complete it or remove it."
+                f"{source}, line {number}: there are {len(row)} cells, where other lines have {width}. "
+                "Complete it or remove it."
             )
         else:
             rows[number - 1] = (row + [""] * width)[:width]
@@ -206,7 +207,8 @@ def _from_workbook(source: str, data: bytes) -> Table:
     ]
     if len(logs) != 1:
         raise InputError(
-            f"{source} has {plural(len(logs), 'sheet')} with a log: {', '.join(logs) or 'none'}. Save one as CSV."
+            f"{source} has {plural(len(logs), 'sheet')} with a log: {', '.join(logs) or 'none'}. "
+            "Save one as CSV."
         )
     width = max(map(len, sheets[logs[0]]))
     return _from_rows(source, [row + [""] * (width - len(row)) for row in sheets[logs[0]]])

@@ -107,7 +107,8 @@ class _Parser:
                 break
             elif self.next.kind == "number":
                 raise self.place(self.next).error(
-                    f"an operator is missing before '{self.next.text}'. Write * to multiply, or ^ for a power."
+                    f"an operator is missing before '{self.next.text}'. Write * to multiply, "
+                    "or ^ for a power."
                 )
             elif operators[-1] == "/":
                 rest = show(self.signed(), ("sum",))
@@ -260,10 +261,7 @@ class _Parser:
         if exponent and exponent.kind != "number":
             raise self.two_readings(token, "the inverse function (such as asin(x))", f"1/{name}(x)")
         least, most = arity(name)
-        if self.next.kind in CLOSERS:
-            parts = self.bracket(several=most > 1)
-        else:
-            parts = [self.bare_argument(token)]
+        parts = self.bracket(several=most > 1) if self.next.kind in CLOSERS else [self.bare_argument(token)]
         if not least <= len(parts) <= most:
             raise place.error(f"{name} takes {'at least ' * (most > least)}{least} arguments: {name}(a, b).")
         tree = (

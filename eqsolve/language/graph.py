@@ -36,7 +36,7 @@ def _bits(q: Rational) -> int:
 
 
 def _checked(q: Rational) -> Rational:
-    if _bits(q) > 1000 and q and not limits.SMALLEST <= abs(q) <= limits.LARGEST:
+    if _bits(q) > 1000 and q and not limits.SMALLEST <= max(q, -q) <= limits.LARGEST:
         raise NotRepresentable(f"lies outside {limits.SMALLEST:g} to {limits.LARGEST:g} in size")
     return q.numerator if q.denominator == 1 else q
 

@@ -105,7 +105,7 @@ class Lowering:
         if q is not None and q.denominator == 1:
             return self._product([(base, int(q))])
         if q is not None and _typed_as_odd_fraction(tree.parts[1]):
-            positive = g.number(abs(q))
+            positive = g.number(max(q, -q))
             odd = q.numerator % 2
             root = g.call("oddpow", base, positive) if odd else g.call("pow", g.call("abs", base), positive)
             return self._product([(root, 1 if q > 0 else -1)])

@@ -1,5 +1,5 @@
-"""Li, Xu and Guan, "Quantum-Inspired Particle Swarm Optimization Algorithm Encoded by Probability Amplitudes of
-Multi-Qubits".
+"""Li, Xu and Guan, "Quantum-Inspired Particle Swarm Optimization Algorithm Encoded by Probability Amplitudes
+of Multi-Qubits".
 
 A particle has about log2(D) angles, so it can stand for almost no point of the box but those near its centre.
 """

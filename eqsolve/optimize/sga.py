@@ -1,4 +1,4 @@
-"""The simple genetic algorithm, a baseline of Li and Li: elitism, roulette, one-point crossover, bit flips."""
+"""The simple genetic algorithm of Li and Li: elitism, roulette, one-point crossover, bit flips."""
 
 from typing import Any
 

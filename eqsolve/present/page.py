@@ -10,7 +10,8 @@ from eqsolve.present.figures import typeset
 
 _MOST_ROWS = 1000
 _STYLE = """
-body { font: 15px/1.5 system-ui, sans-serif; color: #1a1a1a; max-width: 56em; margin: 2em auto; padding: 0 1em; }
+body { font: 15px/1.5 system-ui, sans-serif; color: #1a1a1a; max-width: 56em; margin: 2em auto;
+  padding: 0 1em; }
 h1 { font-size: 1.6em; } h2 { font-size: 1.2em; border-bottom: 1px solid #ccc; margin-top: 1.6em; }
 h2, h3 { break-after: avoid; } h3 { font-size: 1em; margin-bottom: .3em; }
 table { border-collapse: collapse; font-variant-numeric: tabular-nums; margin: .5em 0 1em; }
@@ -58,7 +59,8 @@ def _table(table: Table) -> str:
     more = (
         f"<p>... and {len(table.rows) - _MOST_ROWS:,} more rows.</p>" if len(table.rows) > _MOST_ROWS else ""
     )
-    return f'<div class="wide"><table><tr>{head}</tr>{"".join(f"<tr>{row}</tr>" for row in rows)}</table></div>{more}'
+    body = "".join(f"<tr>{row}</tr>" for row in rows)
+    return f'<div class="wide"><table><tr>{head}</tr>{body}</table></div>{more}'
 
 
 def fragment(blocks: Iterable[Block]) -> str:
@@ -68,7 +70,8 @@ def fragment(blocks: Iterable[Block]) -> str:
 def page(title: str, blocks: Iterable[Block], method: str, picture: bytes | None, command: str) -> str:
     plots = f"<h2>Plots</h2>\n{_image(picture, 'Plots of the result')}" if picture else ""
     return f"""<!DOCTYPE html>
-<html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">
+<html lang="en"><head><meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
 <title>{escape(title)}</title><style>{_STYLE}</style></head>
 <body><h1>{_safe(title)}</h1>
 <h2>Problem and result</h2>

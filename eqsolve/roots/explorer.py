@@ -1,4 +1,4 @@
-"""Looks for roots where the proof has not reached: by QPSO and Newton, and in the boxes it could not decide."""
+"""Looks for roots, by QPSO and Newton, where the proof has not reached or could not decide."""
 
 import functools
 from collections.abc import Iterator

@@ -21,7 +21,7 @@ def best_fit(tape: Tape, rng: np.random.Generator, seconds: float) -> Floats | N
         nonlocal best, least
         f = tape.residuals(x) if tape.objective(x[None])[0] < 1e150 else np.full(tape.m, np.inf)
         if f @ f < least * (1 - 1e-15):
-            best, least = x.copy(), f @ f
+            best, least = x.copy(), float(f @ f)
         if working_time() > deadline and best is not None:
             raise TimeoutError
         return f

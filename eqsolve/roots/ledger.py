@@ -1,5 +1,6 @@
 """The list of roots. It decides what counts as one, as a new one, and as proven."""
 
+import math
 from collections.abc import Callable
 
 import numpy as np
@@ -122,8 +123,6 @@ class Ledger:
         (point,), (misfit,) = descend(self.tape, np.clip(x + offset * scale, *self.tape.region.T)[None])
 
         def as_far(other: Floats | None) -> bool:
-            return (
-                other is not None and 0.2 < np.linalg.norm((other - x) / scale) / np.linalg.norm(offset) < 5
-            )
+            return other is not None and 0.2 < math.hypot(*(other - x) / scale) / math.hypot(*offset) < 5
 
-        return misfit < 1e-9 and as_far(point) and as_far(self.judge.verify(point))
+        return float(misfit) < 1e-9 and as_far(point) and as_far(self.judge.verify(point))

@@ -59,7 +59,7 @@ def _prepare_row(program: Program, blocks: Blocks, state: Linearisation, row: in
 
 @helper
 def _combine(program: Program, blocks: Blocks, state: Linearisation, block: int, place: int) -> Interval:
-    """Row `place` of the preconditioned system: its coefficients go to `state.row`, its constant is returned."""
+    """Row `place` of the preconditioned system. Fills `state.row`, and returns the constant term."""
     top, first = blocks.row_start[block], blocks.unknown_start[block]
     m, n = blocks.row_start[block + 1] - top, blocks.unknown_start[block + 1] - first
     margin, row, middle, radius = (m + 8) * ULP, state.row, 0.0, 0.0
@@ -86,8 +86,8 @@ def _combine(program: Program, blocks: Blocks, state: Linearisation, block: int,
 
 
 @kernel
-def narrow(program: Program, blocks: Blocks, state: Linearisation, box: Floats, trial: bool) -> int:
-    """One step on `box`, in place. In a `trial`, the image replaces the box instead of being cut down to it."""
+def narrow(program: Program, blocks: Blocks, state: Linearisation, box: Floats, trial: np.bool_) -> int:
+    """One step on `box`, in place. In a `trial`, the image replaces the box and is not cut down to it."""
     offsets, work = state.offsets, state.work
     for j in range(len(box)):
         a, b = box[j, 0], box[j, 1]

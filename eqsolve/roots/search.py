@@ -175,37 +175,44 @@ class Search:
             settled = min(settled, *(float(np.abs(root.x).max()) for root in findings.roots[_NEAREST:]))
             del findings.roots[_NEAREST:]
             say(
-                f"There are more roots, perhaps infinitely many; the {_NEAREST} found nearest zero are listed."
+                "There are more roots, perhaps infinitely many; "
+                f"the {_NEAREST} found nearest zero are listed."
             )
         if m < n:
             say(
-                f"The system is underdetermined: {plural(m, 'equation')} for {plural(n, 'unknown')}. Check the names' spelling."
+                f"The system is underdetermined: {plural(m, 'equation')} for {plural(n, 'unknown')}. "
+                "Check the names' spelling."
             )
         if ledger.continuum:
             # Far out along a continuum, rounding hides that a point has neighbours.
             near = [root for root in findings.roots if root.box is not None or np.abs(root.x).max() < 1e15]
             findings.roots = near or findings.roots[:1]
             say(
-                "The solutions are not isolated: there appear to be infinitely many, and one sample of them is listed."
+                "The solutions are not isolated: there appear to be infinitely many, "
+                "and one sample of them is listed."
             )
         elif any(root.box is None for root in findings.roots):
             say(
-                "A root that is not proven was checked exactly or in high precision. A proof needs a simple root, "
+                "A root that is not proven was checked exactly or in high precision. A proof needs a "
+                "simple root, "
                 f"away from kinks and the edge of the domain{', and no spare equations' * (m > n)}."
             )
         if stop is Stop.INTERRUPTED:
             say("The search was interrupted; this is what it had found.")
         elif stop is Stop.TIME:
             say(
-                f"The time limit of {seconds:g} s was reached. Narrower ranges or a longer limit may finish the proof."
+                f"The time limit of {seconds:g} s was reached. "
+                "Narrower ranges or a longer limit may finish the proof."
             )
         elif stop is Stop.LARGE:
             say(
-                f"With over {DENSE} coupled unknowns, the search stops at the first root. Give x0 to look for another."
+                f"With over {DENSE} coupled unknowns, the search stops at the first root. "
+                "Give x0 to look for another."
             )
         elif stop is Stop.CROWDED and not open_ended:
             say(
-                "The search stopped at its limit on roots and undecided places; there may be more. Narrow the ranges."
+                "The search stopped at its limit on roots and undecided places; there may be more. "
+                "Narrow the ranges."
             )
         if ledger.continuum:
             return
@@ -215,11 +222,12 @@ class Search:
                 other, size = " other" * bool(findings.roots), _rounded_down(settled)
                 within = f"Proved: there is no{other} root with every unknown between -{size} and {size}. "
             say(
-                f"{within}Not all of the real numbers could be settled. A range for each unknown, as in 0 < x < 10, would help."
+                f"{within}Not all of the real numbers could be settled. A range for each unknown, "
+                "as in 0 < x < 10, would help."
             )
         elif stop is Stop.FINISHED and prover and prover.undecided:
-            near = ", ".join(f"{value:.6g}" for value in prover.undecided[0].mean(axis=1)[:6])
-            say(f"The search is finished, except where rounding hides the answer, such as near ({near}).")
+            place = ", ".join(f"{value:.6g}" for value in prover.undecided[0].mean(axis=1)[:6])
+            say(f"The search is finished, except where rounding hides the answer, such as near ({place}).")
         elif stop is Stop.FINISHED and not findings.roots:
             say("The search is finished, except for a point that could be neither confirmed nor ruled out.")
 

@@ -37,7 +37,7 @@ class View:
         return np.minimum(np.maximum(self.anchor + offsets, self.region[:, 0]), self.region[:, 1])
 
     def sample(self, rng: np.random.Generator, count: int) -> Floats:
-        return self.points(rng.uniform(*self.bounds.T, (count, len(self.bounds))))
+        return self.points(rng.uniform(self.bounds[:, 0], self.bounds[:, 1], (count, len(self.bounds))))
 
 
 def fly(

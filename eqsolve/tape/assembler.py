@@ -89,7 +89,7 @@ class Assembler:
             if total is None:
                 total = slot if q == 1 else self.emit(p.MUL, self.number(q), slot)
             else:
-                scaled = slot if abs(q) == 1 else self.emit(p.MUL, self.number(abs(q)), slot)
+                scaled = slot if abs(q) == 1 else self.emit(p.MUL, self.number(max(q, -q)), slot)
                 total = self.emit(p.ADD if q > 0 else p.SUB, total, scaled)
         assert total is not None
         return total

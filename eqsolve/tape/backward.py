@@ -43,7 +43,7 @@ def _periodic(a: float, b: float, low: float, high: float, period: float) -> Int
 
 
 @helper
-def _angles(op: int, a: float, b: float, e: float, f: float) -> Interval:
+def _angles(op: p.Opcode, a: float, b: float, e: float, f: float) -> Interval:
     low, high = function(p.ASIN if op == p.SIN else p.ACOS if op == p.COS else p.ATAN, e, f, e, f)
     if low > high:
         return EMPTY
@@ -56,7 +56,7 @@ def _angles(op: int, a: float, b: float, e: float, f: float) -> Interval:
 
 
 @helper
-def _inverse(op: int, c: float, d: float, e: float, f: float) -> Interval:
+def _inverse(op: p.Opcode, c: float, d: float, e: float, f: float) -> Interval:
     """For functions that are monotonic, or even: then it is the size of the argument."""
     if op == p.POWI and c == 2:
         return function(p.SQRT, e, f, e, f)
@@ -96,7 +96,7 @@ def abscissa(a: float, b: float, e: float, f: float) -> Interval:
 
 
 @helper
-def first_argument(op: int, a: float, b: float, c: float, d: float, e: float, f: float) -> Interval:
+def first_argument(op: p.Opcode, a: float, b: float, c: float, d: float, e: float, f: float) -> Interval:
     """For any operation beyond + - * /. The result (e, f) already lies within the operation's range."""
     if op == p.SIN or op == p.COS or op == p.TAN:
         return _angles(op, a, b, e, f)

@@ -34,7 +34,7 @@ SMOOTH, KINKED, BROKEN = 0, 1, 2
 
 
 @helper
-def at(op: int, x: float, y: float) -> Interval:
+def at(op: p.Opcode, x: float, y: float) -> Interval:
     """A library function at a point."""
     z = library(op, x, y)
     if z == 0 and (x == 0 or (x == 1 and (op == p.LOG or op == p.ACOS or op == p.ACOSH))):
@@ -45,7 +45,7 @@ def at(op: int, x: float, y: float) -> Interval:
 
 
 @helper
-def rising(op: int, a: float, b: float) -> Interval:
+def rising(op: p.Opcode, a: float, b: float) -> Interval:
     return at(op, a, 0.0)[0], at(op, b, 0.0)[1]
 
 
@@ -82,7 +82,7 @@ def passes(a: float, b: float, phase: float, period: float) -> bool:
 
 
 @helper
-def _wave(op: int, a: float, b: float) -> Interval:
+def _wave(op: p.Opcode, a: float, b: float) -> Interval:
     crest = 0.5 if op == p.SIN else 0.0
     top, bottom = passes(a, b, crest, 2.0), passes(a, b, crest + 1, 2.0)
     if top and bottom:
@@ -103,7 +103,7 @@ def _angle(a: float, b: float, c: float, d: float) -> Interval:
 
 
 @helper
-def function(op: int, a: float, b: float, c: float, d: float) -> Interval:
+def function(op: p.Opcode, a: float, b: float, c: float, d: float) -> Interval:
     """Any operation beyond + - * /."""
     near, far = magnitudes(a, b)
     if op == p.POWI and int(c) % 2 == 0:
@@ -148,7 +148,7 @@ def function(op: int, a: float, b: float, c: float, d: float) -> Interval:
 
 
 @helper
-def forward(op: int, a: float, b: float, c: float, d: float) -> Interval:
+def forward(op: p.Opcode, a: float, b: float, c: float, d: float) -> Interval:
     if op == p.ADD:
         return add(a, b, c, d)
     if op == p.SUB:
@@ -161,7 +161,7 @@ def forward(op: int, a: float, b: float, c: float, d: float) -> Interval:
 
 
 @helper
-def _flaw(op: int, a: float, b: float, c: float, d: float) -> int:
+def _flaw(op: p.Opcode, a: float, b: float, c: float, d: float) -> int:
     if op == p.DIV:
         broken = c <= 0 <= d
     elif op == p.LOG or op == p.SQRT or op == p.POW:

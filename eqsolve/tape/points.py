@@ -11,7 +11,7 @@ from eqsolve.tape.program import Program, Slots
 
 
 @helper
-def library(op: int, x: float, y: float) -> float:
+def library(op: p.Opcode, x: float, y: float) -> float:
     """The operations that the C library computes."""
     if op == p.EXP:
         return math.exp(x)

@@ -1,6 +1,8 @@
 """The layout of a tape. Slot i holds the result of instruction i; the unknowns come first."""
 
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
 
 from eqsolve.arrays import Floats, Ints
 
@@ -17,6 +19,8 @@ UNUSED, FIXED = -1, -2  # in place of a partial's slot: not needed, or the argum
 
 AT_LEAST, ABOVE, NOT_ZERO, ZERO = range(4)
 RELATIONS = {">=": AT_LEAST, ">": ABOVE, "!=": NOT_ZERO}
+# Kernels cast an opcode to int64, or Numba would compile a helper once more for each constant.
+Opcode: TypeAlias = int | np.int64
 
 
 class Program(NamedTuple):
