@@ -78,8 +78,10 @@ class Nyquist:
         values = level(self.loop)
         index = np.flatnonzero((values[:-1] * values[1:] <= 0) & (values[:-1] != 0) & (self.omega[1:] < top))
         low, high, a, b = self.omega[index], self.omega[index + 1], values[index], values[index + 1]
+        if not index.size:
+            return low
         for _ in range(5):  # false position
-            middle = low + (high - low) * np.nan_to_num(a / (a - b), nan=0.5)
+            middle = low + (high - low) * np.where(np.isfinite(share := a / (a - b)), share, 0.5)
             value = level(self.at(middle))
             same = value * a > 0
             low, a = np.where(same, middle, low), np.where(same, value, a)

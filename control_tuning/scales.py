@@ -1,5 +1,6 @@
 """Frequencies that characterise a plant. Search boxes, time steps and default limits come from them."""
 
+import functools
 import math
 
 import numpy as np
@@ -27,6 +28,7 @@ def lag_frequency(plant: Plant, degrees: float) -> float | None:
     return float(np.interp(wanted, lag[rising[0] :][:2], omega[rising[0] :][:2])) if rising.size else None
 
 
+@functools.lru_cache(maxsize=4)
 def default_bandwidth(plant: Plant) -> float:
     """A cap on the gain crossover: a model says little about frequencies far above its own dynamics.
 

@@ -61,6 +61,9 @@ class Simulator:
         self.steps = (plant.delay or 1 / self.omega) * 2.0 ** np.arange(
             -_LEVELS_BELOW, _LEVELS - _LEVELS_BELOW
         )
+        self.shortest = float(self.steps[0])
+        self.own_time = 1 / float(plant.corners[0]) if plant.corners.size else 0.0
+        self.holding = 0.0 if plant.integrators else 1 / abs(float(plant.low_gain))  # u for a unit output
         self.maps = np.empty((_LEVELS, len(plant.den) + 1, len(plant.den) + 1))
         self.ready = (0, 0)  # the levels of `maps` that are filled in
         self.fine: dict[int, Process] = {}
@@ -76,11 +79,8 @@ class Simulator:
     def _slowest(self, gains: list[float], crossover: float) -> float:
         """An upper estimate of the closed loop's longest time constant."""
         kp, ki, kd, tf = gains[:4]
-        plant = self.plant
-        times = [1 / crossover, tf, abs(kd / kp) if kp else 0.0, *(1 / plant.corners[:1])]
-        if ki:
-            times.append((abs(kp) + (0 if plant.integrators else 1 / abs(plant.low_gain))) / abs(ki))
-        return float(max(times))
+        tail = (abs(kp) + self.holding) / abs(ki) if ki else 0.0
+        return float(max(1 / crossover, tf, abs(kd / kp) if kp else 0.0, self.own_time, tail))
 
     def _fill(self, first: int, last: int) -> None:
         low, high = self.ready if self.ready[1] else (first, first)
@@ -90,7 +90,7 @@ class Simulator:
         self.ready = (min(first, low), max(last, high))
 
     def _level(self, step: float) -> int:
-        return min(max(math.floor(math.log2(step / self.steps[0]) + 1e-6), 0), _LEVELS - 1)
+        return min(max(math.floor(math.log2(step / self.shortest) + 1e-6), 0), _LEVELS - 1)
 
     def _continuous(self, row: Floats, signal: tuple[float, float, float], crossover: float) -> int:
         plant, accuracy = self.plant, self.accuracy
@@ -101,10 +101,11 @@ class Simulator:
         # Exponentials of a growing mode lose accuracy over steps much longer than its time constant.
         longest = min(20 * slowest, 0.5 / plant.growth if plant.growth else math.inf)
         first = self._level(max(min(step, longest), plant.delay / accuracy.delay_steps))
-        safe = max(1.5 / crossover, self.steps[first])
+        safe = max(1.5 / crossover, self.shortest * 2.0**first)
         for limit in (longest, min(safe, longest)):
             last = max(self._level(limit), first) + 1
-            self._fill(first, last)
+            if first < self.ready[0] or last > self.ready[1]:
+                self._fill(first, last)
             table, stop = (
                 (self.maps[:last], self.steps[:last], first),
                 (accuracy.tolerance, slowest, float(safe)),

@@ -38,7 +38,8 @@ class Space:
         rows, split = np.zeros((len(coordinates), 6)), len(self.gains)
         rows[:, self.gains] = self._decode(coordinates[:, :split])
         rows[:, B:] = self.task.setpoint_weights or 1.0
-        rows[:, self.weights] = coordinates[:, split:]
+        if self.weights:
+            rows[:, self.weights] = coordinates[:, split:]
         if self.derivative and self.task.filter < math.inf:
             np.divide(
                 np.abs(rows[:, KD]),

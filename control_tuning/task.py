@@ -111,8 +111,15 @@ def _rounded(value: float) -> float:
     return float(f"{value:.1g}")
 
 
-def _experiment(options: Mapping[str, Any], process: Process) -> Experiment:
+def _derived_box(process: Process) -> list[list[float]]:
     plant, omega = process.plant, working_frequency(process.plant)
+    near = np.minimum(omega * np.array([0.71, 1.01, 1.41]), 3 / process.h)
+    kp = 3 / np.median(np.abs(process.response(near)))
+    return [sorted([0, plant.direction * _rounded(kp * factor)]) for factor in (1, omega / 2, 1 / omega)]
+
+
+def _experiment(options: Mapping[str, Any], process: Process) -> Experiment:
+    omega = working_frequency(process.plant)
     if process.packed[-1, -1] and not process.lag:
         raise InputError(
             "The cost weighted needs a discrete plant whose output lags its input by a sample or more."
@@ -124,10 +131,8 @@ def _experiment(options: Mapping[str, Any], process: Process) -> Experiment:
     weights = _numbers("weights", options.get("weights", _WEIGHTS), (4,), "four numbers, w1 to w4")
     if (weights < 0).any() or not weights.any():
         raise InputError("weights must not be negative, and one at least must be above zero.")
-    near = np.minimum(omega * np.array([0.71, 1.01, 1.41]), 3 / process.h)
-    kp = 3 / np.median(np.abs(process.response(near)))
-    derived = [sorted([0, plant.direction * _rounded(kp * factor)]) for factor in (1, omega / 2, 1 / omega)]
-    box = _numbers("box", options.get("box", derived), (3, 2), "a pair (low, high) for each of kp, ki and kd")
+    ranges = options["box"] if "box" in options else _derived_box(process)
+    box = _numbers("box", ranges, (3, 2), "a pair (low, high) for each of kp, ki and kd")
     if (box[:, 0] > box[:, 1]).any():
         raise InputError("box must give the lower end of each range first.")
     penalty = one_of("penalty", options.get("penalty", "falls"), ("falls", "all"))

@@ -65,7 +65,8 @@ class Bests:
 
     def remember(self, states: Floats, values: Floats) -> None:
         better = values < self.values
-        self.states[better], self.values[better] = states[better], values[better]
+        np.copyto(self.states.T, states.T, where=better)
+        np.copyto(self.values, values, where=better)
 
     def offer(self, states: Floats, values: Floats) -> None:
         best = values.argmin()

@@ -19,5 +19,5 @@ class BQPSO(QPSO):
         return np.stack([self.rng.uniform(0, top, self.shape) for top in (2 * np.pi, np.pi)], axis=1)
 
     def amplitudes(self, angles: Floats) -> Floats:
-        (cos_phi, cos_theta), (sin_phi, sin_theta) = (f(angles).swapaxes(0, 1) for f in (np.cos, np.sin))
-        return np.concatenate([cos_phi * sin_theta, sin_phi * sin_theta, cos_theta])
+        cos, sin = np.cos(angles), np.sin(angles)  # of phi, then of theta
+        return np.concatenate([cos[:, 0] * sin[:, 1], sin[:, 0] * sin[:, 1], cos[:, 1]])

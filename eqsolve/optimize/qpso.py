@@ -29,20 +29,22 @@ class QPSO(Algorithm):
     def mutate(self, angles: Floats) -> None:
         """Flip half the qubits of a particle: flipping all would only swap its points."""
         particles, size = self.shape
-        for particle in np.flatnonzero(self.rng.random(particles) < self.settings["mutation"]):
-            chosen = self.rng.permutation(size)[: (size + 1) // 2]
-            angles[particle][:, chosen] = np.pi / 2 - angles[particle][:, chosen]
+        for particle in (self.rng.random(particles) < self.settings["mutation"]).nonzero()[0].tolist():
+            for j in self.rng.permutation(size)[: (size + 1) // 2].tolist():
+                angles[particle, :, j] = np.pi / 2 - angles[particle, :, j]
 
     def search(self) -> Search:
         w, c1, c2 = (self.settings[name] for name in ("w", "c1", "c2"))
         angles = self.first_angles()
-        turn = np.zeros_like(angles)
+        turn, guides = np.zeros_like(angles), np.empty((2, *angles.shape))
+        strengths = np.reshape([c1, c2], (2, 1, 1, 1))
         values = yield self.from_amplitudes(self.amplitudes(angles))
         bests = Bests(angles, values.reshape(self.chains, -1).min(axis=0))
         while True:
             self.iteration += 1
-            r1, r2 = self.rng.random((2, *angles.shape))
-            turn = w * turn + c1 * r1 * wrap(bests.states - angles) + c2 * r2 * wrap(bests.leader - angles)
+            guides[0], guides[1] = bests.states, bests.leader
+            own, social = strengths * self.rng.random(guides.shape) * wrap(guides - angles)
+            turn = w * turn + own + social
             angles = wrap(angles + turn)
             self.mutate(angles)
             values = yield self.from_amplitudes(self.amplitudes(angles))

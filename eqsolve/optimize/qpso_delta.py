@@ -6,7 +6,7 @@ ridges. And a swarm that is spent is replaced by a larger one.
 """
 
 import itertools
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -28,9 +28,15 @@ class DeltaWell(Algorithm):
 
     def draws(self, shape: tuple[int, ...]) -> tuple[Floats, Floats]:
         """The personal best's share of the attractor, and the signed jump ln(1/r)."""
-        r1, r2, r3 = self.rng.random((3, *shape))
-        side = 2 * r3 - 1  # one number gives both the sign and r
-        return r1 / (r1 + r2 + 1e-300), np.copysign(np.log(np.abs(side) + 1e-300), side)
+        r1, r2, side = self.rng.random((3, *shape))
+        side *= 2
+        side -= 1  # one number gives both the sign and r
+        r2 += r1
+        r2 += 1e-300
+        r1 /= r2
+        jump = np.abs(side)
+        jump += 1e-300
+        return r1, np.copysign(np.log(jump, jump), side, jump)
 
     def move(self, x: Floats, own: Floats, leader: Floats, beta: float, mean: Floats | None) -> Floats:
         """Sample around an attractor. The spread is the distance to `mean`, or else to the attractor."""
@@ -85,16 +91,21 @@ class QPSODelta(DeltaWell):
                 (value,) = yield x[i : i + 1]
                 bests.improve(i, x[i], value)
 
-    def _scouted(self, leader: Floats) -> Floats:
-        place, size = self.rng.random((2, self.scouts))
-        chosen, points = (place * len(leader)).astype(int), leader + np.zeros((len(place), 1))
-        points[np.arange(len(place)), chosen] += 0.1 * self.width[chosen] * np.tan(np.pi * (size - 0.5))
-        return points
+    def _scouting(self) -> Iterator[Floats]:
+        """For each iteration, the scouts' offsets from the leader. Many are drawn at once, for speed."""
+        size = len(self.width)
+        while True:
+            place, length = self.rng.random(
+                (2, max(1, min(64, 100_000 // (1 + self.scouts * size))), self.scouts, 1)
+            )
+            chosen = (place * size).astype(int) == np.arange(size)
+            yield from chosen * (0.1 * self.width) * np.tan(np.pi * (length - 0.5))
 
     def _run(self) -> Search:
         settings, (count, size) = self.settings, self.shape
         x = self.scatter()
         bests, mark = Bests(x, (yield x)), np.inf
+        offsets = self._scouting() if self.scouts else None
         rotating = settings["rotate"] and 1 < size <= _MOST_AXES
         axes = _Axes(self.width) if rotating else None
         # A swarm that is small, or moves along its own axes, contracts faster and needs longer jumps.
@@ -110,7 +121,7 @@ class QPSODelta(DeltaWell):
                     axes.learn(bests.states - mean)
                 parts = ((part - mean) @ axes.into for part in (x, bests.states, bests.leader))
                 x = mean + self.move(next(parts), next(parts), next(parts), beta, np.zeros(1)) @ axes.back
-            points = self.clip(np.concatenate([x, self._scouted(bests.leader)]) if self.scouts else x)
+            points = self.clip(np.concatenate([x, bests.leader + next(offsets)]) if offsets else x)
             values, x = (yield points), points[:count]
             bests.remember(x, values[:count])
             bests.offer(points, values)

@@ -1,6 +1,7 @@
 """Decides whether a point that could not be proved is near a root, and gives roots their last digits."""
 
-from functools import cached_property
+import operator
+from functools import cache, cached_property, partial
 
 import numpy as np
 
@@ -14,12 +15,8 @@ from eqsolve.tape.tape import Tape
 
 class Judge:
     def __init__(self, tape: Tape) -> None:
-        self.tape = tape
-
-    @cached_property
-    def quick(self) -> Evaluator:
-        problem = self.tape.problem
-        return Evaluator(problem.graph, problem.equations, problem.unknowns, 1200)
+        self.tape, problem = tape, tape.problem
+        self._evaluator = cache(partial(Evaluator, problem.graph, problem.equations, problem.unknowns))
 
     @cached_property
     def _limit(self) -> Limit:
@@ -30,21 +27,26 @@ class Judge:
         tape = self.tape
         if tape.n > DENSE:
             return x
-        may_be_zero = (box[:, 0] <= 0) & (box[:, 1] >= 0)
-        point = [self.quick.mp.mpf(value) for value in np.where(may_be_zero, 0.0, x)]
+        ends = box.tolist()
+        may_be_zero = [low <= 0 <= high for low, high in ends]
+        # A tight box shows that rounding does little harm here, so a few more digits are enough.
+        evaluate = self._evaluator(128 if all(high - low < 1e-10 * abs(low) for low, high in ends) else 1200)
+        point = [evaluate.mp.mpf(0 if zero else v) for v, zero in zip(x.tolist(), may_be_zero, strict=True)]
         try:
             inverse = np.linalg.inv(tape.jacobian(x))
             for _ in range(5):
-                step = inverse @ np.array(self.quick(point, tape.parameters), dtype=float)
-                point = [value - change for value, change in zip(point, step.tolist(), strict=True)]
-                settled = np.abs(step) <= 1e-12 * np.abs(np.array(point, dtype=float))
-                if settled.all():
+                step = (inverse @ list(map(float, evaluate(point, tape.parameters)))).tolist()
+                point = list(map(operator.sub, point, step))
+                refined = list(map(float, point))
+                moving = [j for j, v in enumerate(refined) if not abs(step[j]) <= 1e-12 * abs(v)]
+                if not moving:
                     break
         except (Undefined, np.linalg.LinAlgError):
             return x
-        refined = np.array(point, dtype=float)
-        refined[~settled & may_be_zero] = 0.0
-        return refined if ((box[:, 0] <= refined) & (refined <= box[:, 1])).all() else x
+        for j in moving:
+            refined[j] = 0.0 if may_be_zero[j] else refined[j]
+        inside = all(low <= v <= high for v, (low, high) in zip(refined, ends, strict=True))
+        return np.array(refined) if inside else x
 
     def verify(self, x: Floats, box: Floats | None = None) -> Floats | None:
         """A root near `x`, if there is one. `box` is where it is expected."""

@@ -13,7 +13,7 @@ from eqsolve.roots.judge import Judge
 
 
 def _is_tiny(box: Floats) -> bool:
-    return bool((box[:, 1] - box[:, 0] <= 1e-5 * np.maximum(np.abs(box[:, 0]), 1)).all())
+    return all(high - low <= 1e-5 * max(abs(low), 1) for low, high in box.tolist())
 
 
 class Ledger:
@@ -27,6 +27,8 @@ class Ledger:
         self.continuum = False
 
     def _neighbours(self, box: Floats) -> list[int]:
+        if not self.roots:
+            return []
         known = self.boxes[: len(self.roots)]
         return np.flatnonzero(
             ((known[..., 0] <= box[:, 1]) & (box[:, 0] <= known[..., 1])).all(axis=1)

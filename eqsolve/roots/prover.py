@@ -18,7 +18,7 @@ class Prover:
     """At any time, each root of the region lies in a box of `waiting`, `unique` or `undecided`."""
 
     def __init__(self, tape: Tape, blocks: Blocks) -> None:
-        self.blocks, n = blocks, tape.n
+        self.blocks, self.largest, n = blocks, blocks.largest, tape.n
         capacity = max(_POOL_BYTES // (16 * n + 24), 64)
         self.pool = prune.Pool(
             boxes=np.empty((capacity, n, 2)),
@@ -32,22 +32,23 @@ class Prover:
             scores=np.empty(n),
             scratch=np.empty((2, n, 2)),
         )
+        size = np.abs(tape.box).max(axis=1)
+        self.pool.units[:] = np.where((size < 1) & (size > 1e-200), size, 1)
+        self.outward = not np.isfinite(tape.box).all()
         self.restart(tape)
 
     def restart(self, tape: Tape) -> None:
         self.unique: deque[Floats] = deque()
         self.undecided: list[Floats] = []
-        self.effort, self.outward = 0.0, not np.isfinite(tape.box).all()
+        self.effort = 0.0
         self.pool.counts[:] = 0
-        size = np.abs(tape.box).max(axis=1)
-        self.pool.units[:] = np.where((size < 1) & (size > 1e-200), size, 1)
         self.use(tape, shaves=0)
         prune.push(self.pool, tape.box, 0, self.outward)
 
     def use(self, tape: Tape, shaves: int) -> None:
         """Go on with another tape of the same equations. What was undecided gets another chance."""
         self.tape, self.shaves = tape, shaves
-        self.space, self.state = propagation(tape), linearisation(tape, self.blocks.largest)
+        self.space, self.state = propagation(tape), linearisation(tape, self.largest)
         while self.undecided and 2 * self.pool.counts[0] < len(self.pool.order):
             prune.push(self.pool, self.undecided.pop(), 0, self.outward)
 

@@ -1,7 +1,9 @@
 """Graph nodes evaluated in high precision, for the last digits of a root and for judging doubtful ones."""
 
 import functools
+import operator
 from collections.abc import Mapping, Sequence
+from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
@@ -26,12 +28,18 @@ def context(bits: int) -> Any:
     return mp
 
 
+@functools.lru_cache(maxsize=8)
+def _decimal(mp: Any, number: float) -> Any:
+    top, bottom = Decimal(repr(number)).as_integer_ratio()
+    return mp.mpf(top) / bottom
+
+
 def _call(mp: Any, name: str, x: Any, y: Any) -> Any:
     """Beyond the closed edge of a domain, a function is continued by reflection.
 
     That lets an iteration converge on the edge from both sides. The domain conditions are checked apart.
     """
-    if name in ("exp", "sinh", "cosh") and abs(x) > _LARGEST_ARGUMENT or mp.mag(x) > 1e5:
+    if name in ("exp", "sinh", "cosh") and abs(float(x)) > _LARGEST_ARGUMENT or mp.mag(x) > 1e5:
         raise Undefined
     if name in ("sqrt", "pow", "oddpow"):
         size = mp.sqrt(abs(x)) if name == "sqrt" else abs(x) ** y
@@ -76,14 +84,14 @@ class Evaluator:
     def __call__(self, point: Sequence[Any], parameters: Mapping[int, float]) -> list[Any]:
         mp = self.mp
         value = self.constants | dict(zip(self.names, point, strict=True))
-        value.update((node, mp.mpf(repr(number))) for node, number in parameters.items())
+        value.update((node, _decimal(mp, number)) for node, number in parameters.items())
         try:
             for node, kind, first, second in self.steps:
                 if kind == "sum":
-                    value[node] = first + mp.fdot((value[child], q) for child, q in second)
+                    value[node] = first + mp.fdot([(value[child], q) for child, q in second])
                 elif kind == "product":
-                    value[node] = mp.fprod(
-                        value[child] if k == 1 else value[child] ** k for child, k in first
+                    value[node] = functools.reduce(
+                        operator.mul, [value[child] if k == 1 else value[child] ** k for child, k in first]
                     )
                 elif kind in self.reach and abs(value[first]) > self.reach[kind]:
                     raise Undefined

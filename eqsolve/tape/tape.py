@@ -29,12 +29,12 @@ class Tape:
         self.rows = np.repeat(np.arange(self.m), np.diff(self.program.row_start))
         self.parameters: dict[int, float] = {}
         self._fixed_ops = assembler.fixed_operations()
-        self._limits = assembler.limits
         for q, slot in assembler.numbers.items():
             self.slots.value[slot], self.fixed[slot] = float(q), enclose(q)
         pi = assembler.slots[problem.graph.pi]
         self.slots.value[pi], self.fixed[pi] = math.pi, (math.pi, math.nextafter(math.pi, 4))
         self.set_parameters([1.0] * len(problem.parameters))
+        self._set_ranges(assembler.limits)
 
     def set_parameters(self, values: Sequence[float]) -> None:
         """Each value stands for the decimal that it prints as."""
@@ -48,10 +48,13 @@ class Tape:
         points.run(self.program.code, self._fixed_ops, self.slots.value)
         intervals.run(self.program.code, self._fixed_ops, self.fixed, self.flaws)
         self.flaws[:] = intervals.SMOOTH  # a kink in a constant is no kink in the unknowns
+
+    def _set_ranges(self, slots: Sequence[int]) -> None:
+        """No range depends on a parameter: a sweep of such a constant reads the text anew for each value."""
         self.region = np.tile([-math.inf, math.inf], (self.n, 1))  # the ranges, to the nearest float
         self.box = self.region.copy()  # the ranges, rounded outward
         index = {node: j for j, node in enumerate(self.problem.unknowns)}
-        for limit, slot in zip(self.problem.limits, self._limits, strict=True):
+        for limit, slot in zip(self.problem.limits, slots, strict=True):
             j, (end, tighter) = index[limit.unknown], (0, max) if limit.sign > 0 else (1, min)
             self.region[j, end] = tighter(self.region[j, end], self.slots.value[slot])
             self.box[j, end] = tighter(self.box[j, end], self.fixed[slot, end])
