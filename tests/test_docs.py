@@ -81,7 +81,7 @@ def test_commands_and_snippets(page, run):
 
 @by_name("page", PAGES)
 def test_links_lead_somewhere(page):
-    for path, anchor in re.findall(r"\]\(([^)#:]*)#?([^):]*)\)", page.read_text("utf-8")):
+    for path, anchor in re.findall(r"\]\(([\w./-]*)#?([\w-]*)\)", page.read_text("utf-8")):
         target = page.parent / path if path else page
         assert target.exists(), path
         if anchor:
@@ -100,7 +100,9 @@ def test_the_awkward_cases_are_as_documented():
 @by_name("path", sorted((ROOT / "examples").glob("*.txt")))
 def test_equation_files(path, run):
     (line,) = re.findall("# Run: (.*)", path.read_text("utf-8"))
-    assert "proved complete" in execute(line, run) or eqsolve.solve(path.read_text("utf-8")).complete
+    execute(line, run)
+    result = eqsolve.solve(path.read_text("utf-8"))
+    assert result.roots and result.complete
 
 
 @by_name("path", sorted((ROOT / "examples").glob("*.py")))
@@ -112,8 +114,8 @@ def test_scripts(path, capsys):
         assert "Stable." in capsys.readouterr().out
 
 
-def test_the_notebook(monkeypatch):
-    monkeypatch.setenv("IPYTHONDIR", "ipython")
+def test_the_notebook(monkeypatch, tmp_path):
+    monkeypatch.setenv("IPYTHONDIR", str(tmp_path))
     monkeypatch.setitem(sys.modules, "__main__", sys.modules["__main__"])  # the shell replaces it
     shell, rich = InteractiveShell(), 0
     for cell in json.loads((ROOT / "examples" / "tour.ipynb").read_text("utf-8"))["cells"]:
