@@ -8,11 +8,12 @@ from control_tuning.limits import Limit
 from control_tuning.plant import Plant
 from control_tuning.task import Task
 
+_SECOND_LOOP = "An unstable plant with a zero at s = 0, such as a pendulum on a cart, may need a second loop."
 _FRAGILE = 2.0  # Ms
 _SLOW_SAMPLING = 0.3  # crossover times sample time; the hold then costs about 9 degrees
 
 
-def _why_no_loop(plant: Plant, controller: str) -> str:
+def _cancellation(plant: Plant, integral: bool) -> str | None:
     poles, zeros = plant.in_s(plant.poles), plant.in_s(plant.zeros)
     for pole in poles[poles.real >= -1e-9 * abs(poles)]:
         if (abs(zeros - pole) <= 1e-6 * abs(pole)).any():
@@ -20,11 +21,22 @@ def _why_no_loop(plant: Plant, controller: str) -> str:
             return (
                 f"A zero cancels the plant's pole at s = {place}, so no controller can make that mode stable."
             )
-    if plant.integrators < 0 and "i" in controller:
+    if plant.integrators < 0 and integral:
         return (
-            "The plant has a zero at s = 0, so integral action cannot be stable. Try the controller p or pd."
+            "The plant's zero at s = 0 cancels the controller's integrator, "
+            "so u can drift without bound while the output looks steady. "
+            + ("Try the controller pd." if not plant.growth else _SECOND_LOOP)
+            + " If a dead time was meant, write it as in exp(-3s)." * (not (plant.delay or plant.growth))
         )
+    return None
+
+
+def _why_no_loop(plant: Plant, controller: str) -> str:
+    if reason := _cancellation(plant, "i" in controller):
+        return reason
     hint = "" if controller == "pid" else " Try the controller pid."
+    if plant.integrators < 0 and plant.growth:
+        hint = " " + _SECOND_LOOP
     return (
         f"The search found no {controller.upper()} controller that makes this plant stable. "
         f"That is not a proof.{hint}"
@@ -69,11 +81,24 @@ def notes_on(task: Task, found: Assessment, limits: list[Limit], searched: bool)
     plant = task.process.plant
     if found.gains is None:
         yield _why_no_loop(plant, task.controller)
+    elif not found.stable and (reason := _cancellation(plant, bool(found.gains.ki))):
+        yield reason
     if found.gains is None or not found.stable:
         return
+    if task.saturates and task.fit and (start := task.fit.input_before):
+        low, high = task.actuator[:2]
+        yield (
+            f"The limit is measured from the operating point. From the log's input of {start:g}, u runs from "
+            f"{start + low:g} to {start + high:g}."
+            + f" For an actuator that runs from {low:g} to {high:g}, give {low - start:g},{high - start:g}."
+            * (low <= start <= high)
+        )
     for limit in (limit for limit in limits if found.settles and not found.meets(limit)):
         figure = f"{found.figure(limit):.4g}{limit.kind.unit}"
         yield f"The limit {limit} is not met: {'the best reached' if searched else 'the figure'} is {figure}."
+    missed = [limit.name for limit in limits if found.settles and not found.meets(limit)]
+    if searched and "overshoot" in missed and task.setpoint_weights:
+        yield "Setpoint weights (--setpoint-weights) can remove overshoot."
     if searched and task.experiment:
         yield from _walls(task, found)
     if found.figures["ms"] > _FRAGILE:

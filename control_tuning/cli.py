@@ -50,14 +50,19 @@ def _box(argument: str) -> list[list[float]]:
 def _parser() -> command.Parser:
     parser = command.Parser("pidtune", _EXAMPLES)
     add = parser.add_argument_group("the loop").add_argument
-    add("plant", nargs="?", type=text, metavar="PLANT", help="a transfer function in s")
+    add("plant", nargs="*", type=text, metavar="PLANT", help="a transfer function in s, after any constants")
     add("--preset", type=text, metavar="servo", help="a ready-made experiment in place of a plant")
     add("--delay", type=number, metavar="SECONDS", help="dead time to add to the plant")
     add("--controller", type=text, metavar="pid", help="pid (the default), pi, pd or p")
     add("--filter", type=number, metavar="N", help="the derivative filter is tf = kd/(kp N) (10)")
     add("--setpoint-weights", action="store_true", default=None, help="tune b and c too")
     add("--sample-time", type=number, metavar="SECONDS", help="for a digital loop")
-    add("--limit", type=_limit, metavar="LOW,HIGH", help="the actuator's range, or one number for +-")
+    add(
+        "--limit",
+        type=_limit,
+        metavar="LOW,HIGH",
+        help="the actuator's range from the operating point; or +-X",
+    )
     add("--anti-windup", action=argparse.BooleanOptionalAction, help="(on, except in the servo preset)")
     add("--step", type=number, metavar="SIZE", help="the setpoint step, for use with --limit (1)")
     add("--gains", type=numbers, metavar="KP,KI,KD[,TF,B,C]", help="judge these gains instead of tuning")
@@ -113,7 +118,7 @@ def _own_gains(arguments: argparse.Namespace) -> Any:
 
 def _check(arguments: argparse.Namespace) -> None:
     """Mistakes that can be told before any work is done."""
-    if arguments.data is not None and (arguments.plant is not None or arguments.preset):
+    if arguments.data is not None and (arguments.plant or arguments.preset):
         raise InputError("Give a plant, a preset or --data, but only one of them.")
     if arguments.data is None and (stray := given(arguments, *_DATA)):
         raise InputError(
@@ -121,14 +126,15 @@ def _check(arguments: argparse.Namespace) -> None:
         )
     if arguments.export is not None:
         check_target(arguments.export, (".c", ".h", ".py"))
-        if arguments.compare or not (
-            arguments.sample_time or arguments.preset or arguments.cost == "weighted"
-        ):
-            raise InputError("--export needs --sample-time SECONDS, and does not go with --compare.")
+        if arguments.compare:
+            raise InputError("--export writes one controller, so leave out --compare.")
+        if not (arguments.sample_time or arguments.preset or arguments.cost == "weighted"):
+            raise InputError("--export writes a digital controller, so add --sample-time SECONDS.")
 
 
 def _job(arguments: argparse.Namespace) -> tuple[Any, bool]:
-    plant, loop, methods = arguments.plant, given(arguments, *_LOOP), arguments.method or []
+    plant: Any = "\n".join(arguments.plant) if arguments.plant else None
+    loop, methods = given(arguments, *_LOOP), arguments.method or []
     if not arguments.compare and (len(methods) > 1 or given(arguments, "runs", "workers")):
         raise InputError(
             "--runs, --workers and a list of methods go with --compare. Add it, or leave them out."

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from control_tuning import traces
-from control_tuning.controller import PID
+from control_tuning.controller import KI, PID
 from control_tuning.simulation import Outcome, Simulator
 from control_tuning.traces import Response
 from eqsolve.arrays import Floats
@@ -34,6 +34,12 @@ def _integral(outcome: Outcome, target: float, which: int, omega: float) -> floa
     return float(outcome.figures[which]) + charge
 
 
+def _load_iae(simulator: Simulator, row: Floats, crossover: float) -> float:
+    """The error's own integral is exactly 1/ki, which catches a tail too slow to be simulated."""
+    simulated = _integral(simulator.run(row, crossover, load=True), 0, traces.IAE, simulator.omega)
+    return max(simulated, 1 / abs(float(row[KI]))) if row[KI] else simulated
+
+
 def _own(function: Callable[..., float], responses: Responses) -> float:
     value = function(responses)
     try:
@@ -46,7 +52,7 @@ def cost_of(simulator: Simulator, row: Floats, crossover: float, setpoint: Outco
     """`setpoint` is the simulator's latest run, if the caller has made it already."""
     task, omega = simulator.task, simulator.omega
     if task.cost == "load-iae":
-        return _integral(simulator.run(row, crossover, load=True), 0, traces.IAE, omega)
+        return _load_iae(simulator, row, crossover)
     setpoint = setpoint or simulator.run(row, crossover, load=False)
     if callable(task.cost):
         response = setpoint.response()
@@ -56,5 +62,5 @@ def cost_of(simulator: Simulator, row: Floats, crossover: float, setpoint: Outco
     which = {"ise": traces.ISE, "itae": traces.ITAE}.get(task.cost, traces.IAE)
     cost = _integral(setpoint, 1, which, omega)
     if task.cost == "balanced":  # the geometric mean needs no weights, whatever the units
-        return math.sqrt(cost * _integral(simulator.run(row, crossover, load=True), 0, traces.IAE, omega))
+        return math.sqrt(cost * _load_iae(simulator, row, crossover))
     return cost

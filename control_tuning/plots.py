@@ -75,7 +75,7 @@ def _bode(tuning: "Tuning", part: str, ax: Any) -> None:
     figures, (omega, loop) = tuning._found.figures, _open_loop(tuning)
     crossover, turn = figures["crossover"], figures["phase_crossover"]
     centre = crossover if crossover > 0 else working_frequency(tuning._task.process.plant)
-    top = 3 * turn if centre < turn < 100 * centre else 30 * centre
+    top = 3 * max(turn, centre) if 0 < turn < 100 * centre else 30 * centre
     phase = np.degrees(np.unwrap(np.angle(loop)))
     phase -= 360 * np.round((np.interp(centre, omega, phase) + 135) / 360)
     inside = (omega > centre / 100) & (omega < top)
@@ -98,7 +98,7 @@ def _bode(tuning: "Tuning", part: str, ax: Any) -> None:
             label=label,
         )
     if part == "phase":
-        ax.set_ylim(bottom=max(ax.get_ylim()[0], -400))
+        ax.set_ylim(max(ax.get_ylim()[0], -400), min(ax.get_ylim()[1], curve[inside].max(initial=-180) + 20))
     unstable = "" if tuning.stable else " (closed loop unstable)"
     finish(
         ax,

@@ -1,8 +1,9 @@
 """The search for gains: seeds, a swarm, a polish, and an exact check that has the last word."""
 
 import dataclasses
+import itertools
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,7 @@ import numpy as np
 from control_tuning.assessment import Assessment, assess
 from control_tuning.controller import KI, KP, PID
 from control_tuning.limits import Limit
-from control_tuning.objective import BREAKS_TIME, UNSTABLE, Objective
+from control_tuning.objective import BREAKS_FREQUENCY, BREAKS_TIME, UNSTABLE, Objective
 from control_tuning.polish import polish
 from control_tuning.screening import Screen
 from control_tuning.space import BoxSpace, LogSpace
@@ -20,6 +21,8 @@ from eqsolve.arrays import Floats
 from eqsolve.optimize.driver import Optimizer, drive, history
 
 _SIMULATED_SEEDS = 120
+_REACH = 1.2  # of the swarm around its seed, in logarithms of the gains
+_STARTS = 4  # for limits on the response in time, whose feasible region may be small
 _SLACK = 2e-4  # the search keeps this far inside each limit, to cover its own coarser figures
 _RELAXING_ORDER = ("ms", "bandwidth", "roll_off", "overshoot")
 
@@ -55,44 +58,66 @@ class Search:
         self.notes: list[str] = []
         self.progress: dict[str, Any] = {}  # the swarm's best cost and gains after each iteration
         self.x = self.space.bounds.mean(axis=1)
+        self.visited = [self.x]  # where each search ended; later ones may start there
 
-    def _best_seed(self, space: LogSpace) -> Floats:
-        """Of the seeds within the frequency limits, the boldest and a spread of the rest are simulated."""
+    def _starts(self, space: LogSpace) -> Iterator[Floats]:
+        """The best seed, and then the best ones that lie away from all before.
+
+        Of the seeds within the frequency limits, the boldest and a spread of the rest are simulated.
+        """
         rows = space.rows(space.seeds)
         scores = self.objective.screened(rows)[0]
         self.objective.evaluations += len(rows)
         order = np.lexsort((-np.abs(rows[:, KI if space.integral else KP]).astype(np.float32), scores))
         passing, half = order[: max(int((scores == 0).sum()), 1)], _SIMULATED_SEEDS // 2
         seeds = np.vstack(
-            [space.seeds[np.union1d(passing[:half], passing[:: 1 + len(passing) // half])], self.x]
+            [space.seeds[np.union1d(passing[:half], passing[:: 1 + len(passing) // half])], *self.visited]
         )
-        return seeds[self.objective(seeds).argmin()]
+        seeds = seeds[np.argsort(self.objective(seeds), kind="stable")]
+        while len(seeds):
+            yield seeds[0]
+            seeds = seeds[np.abs(seeds - seeds[0]).max(axis=1) > _REACH]
 
     def _minimise(self, limits: Sequence[Limit], goal: Limit | None = None, checked: bool = True) -> float:
         """Leave the best point in `x`, and return its score."""
         objective, space = self.objective, self.space
         objective.limits, objective.goal = [_tightened(limit, _SLACK) for limit in limits], goal
         progress.report(f"Searching for the least {goal.kind.label if goal else 'cost'}")
-        score, target = objective if checked else objective.weighted, -0.01 if goal else -math.inf
+        score = objective if checked else objective.weighted
         if isinstance(space, LogSpace):
-            seed = self._best_seed(space)
-            box = np.clip(seed[:, None] + [-1.2, 1.2], space.bounds[:, :1], space.bounds[:, 1:])
-            options: dict[str, Any] = {"x0": seed, "iterations": 8 if self.polished else 60}
+            ends: list[tuple[float, Floats]] = []
+            hard = any(limit.stated and limit.kind.in_time for limit in limits)
+            for seed in itertools.islice(self._starts(space), _STARTS if hard else 1):
+                box = np.clip(seed[:, None] + [-_REACH, _REACH], space.bounds[:, :1], space.bounds[:, 1:])
+                ends.append(self._fly(score, box, {"x0": seed, "iterations": 8 if self.polished else 60}))
+                if not BREAKS_TIME <= ends[-1][0] < BREAKS_FREQUENCY:
+                    break
+            least, self.x = min(ends, key=lambda end: end[0])
         else:
-            box, options = space.bounds, {"settings": "paper", "iterations": 100, "population": 30}
+            paper = {"settings": "paper", "iterations": 100, "population": 30}
+            least, self.x = self._fly(score, space.bounds, paper)
+        self.visited.append(self.x)
+        return least
+
+    def _fly(
+        self, score: Callable[[Floats], Floats], box: Floats, options: dict[str, Any]
+    ) -> tuple[float, Floats]:
+        """One swarm and its polish."""
+        space, goal, checked = self.space, self.objective.goal, score is self.objective
+        target = -0.01 if goal else -math.inf
         swarm = Optimizer(
             box, method=self.method, rng=self.rng, options={**options, "target": target, **self.options}
         )
         drive(swarm, score)
-        self.x, least = swarm.x, swarm.fun
+        x, least = swarm.x, swarm.fun
         if not goal:
             past = history(swarm)
             costs = np.where(past["fun"] < BREAKS_TIME - 1, np.sinh(np.fmin(past["fun"], 710)), np.nan)
             self.progress = past | {"fun": costs if checked else past["fun"], "x": space.rows(past["x"])}
         self.spread = (box[:, 1] - box[:, 0]) * (0.06 if isinstance(space, LogSpace) else 0.003)
         if self.polished and (least < UNSTABLE or not checked):
-            self.x, least = polish(score, self.x, self.spread, space.bounds, self.rng, target=target)
-        return least
+            x, least = polish(score, x, self.spread, space.bounds, self.rng, target=target)
+        return least, x
 
     def _assess(self) -> Assessment:
         return assess(self.task, PID(*self.space.rows(self.x[None])[0]))
@@ -101,6 +126,8 @@ class Search:
         """Keep each default limit that can be kept, in order of importance. False if the stated ones fail."""
         kept = [limit for limit in self.limits if limit.stated]
         defaults = {limit.name: limit for limit in self.limits if not limit.stated}
+        if kept and self._minimise(kept) >= BREAKS_TIME:
+            return False
         for limit in (defaults[name] for name in _RELAXING_ORDER if name in defaults):
             score = self._minimise(kept, limit)
             if score == BREAKS_TIME - 1:  # the figure is infinite
@@ -116,8 +143,8 @@ class Search:
                 relaxed = dataclasses.replace(limit, value=_rounded_up(1.08 * least + 2 * limit.kind.in_time))
                 others = f" under {', '.join(map(str, kept))}" if kept else ""
                 self.notes.append(
-                    f"The default limit {limit} is relaxed to {relaxed.value:g}{limit.kind.unit}: the least "
-                    f"{limit.kind.label} found{others} is {least:.3g}{limit.kind.unit}."
+                    f"The default limit {limit} is relaxed to {relaxed.value:g}{limit.kind.unit}: a search "
+                    f"for the least {limit.kind.label}{others} reached {least:.3g}{limit.kind.unit}."
                     + " Setpoint weights can remove overshoot."
                     * (limit.kind.in_time and not self.space.weights)
                 )
@@ -157,6 +184,9 @@ class Search:
             score = self._minimise(self.limits)
             if BREAKS_TIME <= score < UNSTABLE and not all(limit.stated for limit in self.limits):
                 if not self._relax():
+                    self.notes = [
+                        "The default limits are set aside, so as to come as near as can be to yours."
+                    ]
                     self.limits = [limit for limit in self.limits if limit.stated]
                 score = self._minimise(self.limits)
             found = self._confirm() if score < BREAKS_TIME else self._assess()

@@ -13,6 +13,7 @@ from eqsolve.arrays import Floats
 # Controller shapes at the crossover w, as w Ti and w Td.
 _INTEGRAL_TIMES = (0.003, 0.03, 0.15, 0.5, 1, 2, 4, 10, 40, 400)
 _DERIVATIVE_TIMES = (0.005, 0.1, 0.25, 0.5, 1, 2, 5)
+_LIGHTLY_FILTERED = (15, 40)  # these need a filter that is faster still
 
 
 class Space:
@@ -92,9 +93,10 @@ class LogSpace(Space):
         decades = math.log10(self.top / self.low)
         omega = np.geomspace(self.low, self.top, 2 + int(min(10 * decades + 0.5, 70)))
         omega = np.append(omega, [0.99 * cap] if cap < self.top else [])
+        derivative_times = [*_DERIVATIVE_TIMES, *(td for td in _LIGHTLY_FILTERED if td < self.task.filter)]
         shapes = itertools.product(
             _INTEGRAL_TIMES if self.integral else [math.inf],
-            _DERIVATIVE_TIMES if self.derivative else [0.0],
+            derivative_times if self.derivative else [0.0],
             [1.0]
             if self.integral
             else [1.0, 0.5, 0.2, 0.03],  # without an integrator there may be no crossover

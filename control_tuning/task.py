@@ -147,6 +147,8 @@ def _setpoint_weights(value: Any) -> tuple[float, float] | None:
 
 
 def read_task(plant: Any, given: Mapping[str, Any]) -> Task:
+    if "seed" in given:
+        raise InputError("The seed is called rng in Python, as in rng=1.")
     checked = {one_of("option", name, _OPTIONS): value for name, value in given.items()}
     options = {name: value for name, value in checked.items() if value is not None}
     preset, cost = options.get("preset"), options.get("cost", "balanced")

@@ -1,5 +1,6 @@
 """Pictures of equations, their roots, and methods converging on them."""
 
+import itertools
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -70,13 +71,37 @@ def _residuals(result: "SolveResult", points: Floats) -> Floats:
     return np.array([tape.residuals(x) for x in points])
 
 
+def _towards_poles(result: "SolveResult", x: Floats) -> Floats:
+    """More samples beside each pole, so that no branch stops short."""
+    tape, extra = result.system._tape, []
+    gaps = [(a, b) for a, b in itertools.pairwise(x) if tape.may_jump(np.array([[a, b]])).any()]
+    for a, b in gaps[:200]:
+        for _ in range(12):
+            extra.append(middle := a / 2 + b / 2)
+            a, b = (a, middle) if tape.may_jump(np.array([[a, middle]])).any() else (middle, b)
+    return np.union1d(x, extra)
+
+
+def _fit_height(ax: Any, x: Floats, f: Floats, roots: Floats, smooth: bool) -> None:
+    between = np.split(f, np.searchsorted(x, roots))[1:-1]
+    humps = [np.abs(part[np.isfinite(part)]).max(initial=0) for part in between]
+    if smooth and humps and 0 < 100 * min(humps) < max(humps):
+        # On a linear scale, the large swings would flatten the curve between the other roots.
+        ax.set_yscale("asinh", linear_width=min(humps) / 3)
+    elif (finite := f[np.isfinite(f)]).size:
+        reach = 4 * np.percentile(np.abs(finite), 60)
+        low, high = max(min(finite.min(), 0), -reach), min(max(finite.max(), 0), reach)
+        if high > low:
+            ax.set_ylim(low - 0.08 * (high - low), high + 0.08 * (high - low))
+
+
 def curve(result: "SolveResult", ax: Any) -> None:
-    tape, (x, scale), roots = result.system._tape, _axis(result, 0, 1201), _points(result)[:, 0]
-    x = np.union1d(x, roots if result.roots else [])
+    tape, (even, scale), roots = result.system._tape, _axis(result, 0, 1201), _points(result)[:, 0]
+    x = _towards_poles(result, np.union1d(even, roots if result.roots else []))
     f = np.where(
         np.isfinite(tape.objective(x[:, None], ranges=False))[:, None], _residuals(result, x[:, None]), np.nan
     )
-    jumps = np.array([tape.may_jump(np.array([[a, b]])) for a, b in zip(x, x[1:], strict=False)])
+    jumps = np.array([tape.may_jump(np.array([[a, b]])) for a, b in itertools.pairwise(x)])
     for i in range(min(tape.m, len(COLOURS))):
         gaps = np.flatnonzero(jumps[:, i]) + 1  # a pole is a gap, not a crossing
         ax.plot(
@@ -87,11 +112,7 @@ def curve(result: "SolveResult", ax: Any) -> None:
         )
     ax.axhline(0, **GUIDE)
     ax.set(xscale=scale, xlim=(x[0], x[-1]))
-    if (finite := f[np.isfinite(f)]).size:
-        reach = 4 * np.percentile(np.abs(finite), 60)
-        low, high = max(min(finite.min(), 0), -reach), min(max(finite.max(), 0), reach)
-        if high > low:
-            ax.set_ylim(low - 0.08 * (high - low), high + 0.08 * (high - low))
+    _fit_height(ax, even, f[np.searchsorted(x, even)], roots, not jumps.any())
     _mark(
         result,
         ax,

@@ -40,7 +40,7 @@ def compiling() -> None:
     display = _display.get()
     if display and not display.announced:
         display.announced = True
-        print("Compiling the numerical kernels; this happens once and takes a few seconds.", file=sys.stderr)
+        print("Compiling the numerical kernels for this job. Later runs reuse them.", file=sys.stderr)
 
 
 @contextmanager

@@ -186,3 +186,10 @@ def test_real_logs_fit_as_well_as_the_references():
             identify(MEASURED / name, columns=columns, model="fopdt").rmse
             <= 1.01 * reference["fopdt"]["RMSE"]
         )
+
+
+def test_limits_are_explained_away_from_zero():
+    time = np.arange(100.0)
+    fit = identify((time, 40 + 10 * (time >= 5), -np.expm1(-np.maximum(time - 8, 0) / 10)))
+    notes = " ".join(tune(fit, controller="pi", limit=(0, 100)).notes)
+    assert "from 40 to 140" in notes and "-40,60" in notes

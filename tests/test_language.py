@@ -112,3 +112,24 @@ def test_bad_text_is_refused_with_its_place_and_fix(text, words):
     with pytest.raises(eqsolve.InputError) as error:
         eqsolve.parse(text)
     assert [word for word in words if word not in str(error.value)] == []
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("PV = nRT; P = 1e5; n = 1; R = 8.3; T = 300", "P is unused"),
+        ("sin(2θ) = 0.5; 0° < θ < 90°", "radians"),
+        ("acot(x) = 2", "atan(1/x)"),
+        ("(x^2-1)/(x-1) = 2", "hole"),
+    ],
+)
+def test_likely_misreadings_get_a_note(text, words):
+    assert words in " ".join(eqsolve.solve(text, time_limit=1).notes)
+
+
+@pytest.mark.parametrize(
+    ("text", "words"), [("f(x) = x^2 - 2", "cannot be defined"), ("T = 25°C; k = 2T", "temperature")]
+)
+def test_definitions_and_units_are_refused(text, words):
+    with pytest.raises(eqsolve.InputError, match=words):
+        eqsolve.parse(text)

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from support import cases, each
 
-from control_tuning import InputError, compare, evaluate, tune
+from control_tuning import PID, InputError, compare, evaluate, tune
 
 PLANTS = cases("plants")
 FOPDT = "exp(-2s)/(10s+1)"
@@ -150,3 +150,21 @@ def test_a_rule_that_does_not_apply_says_why():
 def test_bad_options_are_refused(options):
     with pytest.raises(InputError, match=next(iter(options))):
         tune(FOPDT, **options)
+
+
+def test_a_small_feasible_region_is_found():
+    limits = {"overshoot": 5, "settling": 3, "bandwidth": 3.5, "ms": 1.6}
+    known = evaluate("0.21/s^2", PID(1.08672, 0.00870774, 15.0119, 0.138139), **limits)
+    found = tune("0.21/s^2", filter=100, **limits)
+    assert known.feasible and found.feasible and found.cost < known.cost
+
+
+def test_defaults_are_not_dropped_in_silence():
+    result = tune("0.21/s^2", overshoot=5, settling=3)
+    assert not result.feasible and "ms" not in result.limits
+    assert "set aside" in result.notes[0] and any("Setpoint weights" in note for note in result.notes)
+
+
+def test_a_cancelled_integrator_is_named():
+    result = evaluate("4.545s/(s^3+0.1818s^2-31.18s-4.455)", PID(100, 1, 20))
+    assert not result.stable and "cancels" in result.notes[0]

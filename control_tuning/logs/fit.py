@@ -148,7 +148,7 @@ class Fit(Displayed):
             ("dead time, s", self.delay, errors["delay"]),
             ("baseline", self.baseline, errors["baseline"]),
         ]
-        return Table("", ["parameter", "value", "+- (95%)"], [*rows, ("RMSE", self.rmse, None)])
+        return Table("", ["parameter", "value", "uncertainty (95%)"], [*rows, ("RMSE", self.rmse, None)])
 
     def _blocks(self) -> list[Block]:
         typeset = latex.expression(read(self.plant)[0].sides[0])

@@ -98,10 +98,10 @@ class _Reader:
 
     def ask(self, trouble: str) -> InputError:
         listing = ", ".join(self.table.label(i) for i in self.usable[:30]) or "none"
-        return InputError(
-            f"{self.table.source}: {trouble} The columns with numbers are {listing}. "
-            "Choose time, input and output by name or number, as in --columns 1,2,3 or columns=[1, 2, 3]."
-        )
+        fix = "Choose time, input and output by name or number, as in --columns 1,2,3 or columns=[1, 2, 3]."
+        if len(self.table.names) == 2:
+            fix = "If the input was not logged, add a column that holds its value in every row."
+        return InputError(f"{self.table.source}: {trouble} The columns with numbers are {listing}. {fix}")
 
     def named(self, columns: Any) -> list[int]:
         wanted = [part.strip() for part in columns.split(",")] if isinstance(columns, str) else columns

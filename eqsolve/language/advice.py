@@ -1,5 +1,7 @@
 """Notes on text that is valid but might not mean what was intended."""
 
+from collections import Counter
+
 from eqsolve.language.functions import NAMES
 from eqsolve.language.tree import Statement, Tree, walk
 
@@ -9,8 +11,14 @@ def reading_notes(
 ) -> list[str]:
     calls: dict[str, Tree] = {}
     notes: dict[str, None] = {}
+    mentions: Counter[str] = Counter()
+    degrees = False
     for tree in walk(*(side for statement in statements for side in statement.sides)):
-        if tree.kind == "call":
+        if tree.kind == "name":
+            mentions[tree.text] += 1
+        elif tree.kind == "product":
+            degrees |= tree.text == "**/" and (tree.parts[1].text, tree.parts[2].text) == ("π", "180")
+        elif tree.kind == "call":
             calls.setdefault(tree.text, tree)
             angle = tree.parts[0].text
             if tree.text in ("sin", "cos", "tan") and angle.isdigit() and 10 <= float(angle) <= 360:
@@ -23,6 +31,11 @@ def reading_notes(
         notes["log is the natural logarithm; write log10 for base 10."] = None
     if "e" in used and "e" in builtin:
         notes["e is Euler's number; give it a value or a range to use it as your own name."] = None
+    if degrees:
+        notes["° is read as π/180, so angles in the result are in radians."] = None
+    if "acot" in calls:
+        notes["acot(x) is atan(1/x), which lies between -π/2 and π/2."] = None
+    idle = {name for name in used.difference(unknowns, builtin) if mentions[name] == 1}
     for name in unknowns[:200]:
         for cut in range(1, min(len(name), 8)):
             head, tail = name[:cut], name[cut:]
@@ -30,4 +43,6 @@ def reading_notes(
                 notes[f"{name} is read as one unknown; write {head}({tail}) for the function."] = None
             elif name.islower() and tail in used and (head in used or head == "pi"):
                 notes[f"{name} is read as one unknown; write {head}*{tail} for a product."] = None
+            elif name.isalpha() and (part := head if head in idle else tail) in idle:
+                notes[f"{name} is read as one unknown, and {part} is unused; write * for a product."] = None
     return list(notes)

@@ -45,10 +45,10 @@ class _Parser:
             f"'{self.typed_since(first)}' can be read in two ways. Write {one} or {other}."
         )
 
-    def unexpected(self, wanted: str) -> InputError:
+    def unexpected(self, wanted: str, fix: str = "") -> InputError:
         self.refuse_decimal_comma()
         found = "the line ends" if self.next.kind == "end" else f"found '{self.next.text}'"
-        return self.place(self.next).error(f"expected {wanted}, but {found}.")
+        return self.place(self.next).error(f"expected {wanted}, but {found}. {fix}".rstrip())
 
     def refuse_decimal_comma(self) -> None:
         if self.next.kind != "," or self.at == 0:
@@ -142,7 +142,8 @@ class _Parser:
         if self.next.kind == "raised":
             base = Tree("power", "", (base, self.raised()), place)
         if self.next.kind == "°":
-            self.take()
+            if self.take().stop == self.next.start and self.next.text in ("C", "F", "K"):
+                raise self.place(self.next).error("° is for angles. Write a temperature without its unit.")
             parts = (base, Tree("name", "π", (), place), Tree("number", "180", (), place))
             base = Tree("product", "**/", parts, place)
         if self.next.kind != "^":
@@ -195,7 +196,7 @@ class _Parser:
         if kind == "frac":
             place = self.place(self.take())
             return Tree("product", "*/", (self.braces(), self.braces()), place)
-        raise self.unexpected("a number, a name or '('")
+        raise self.unexpected("a number, a name or '('", "Add the missing term, or remove the extra symbol.")
 
     def braces(self) -> Tree:
         if self.next.kind != "{":
@@ -241,6 +242,12 @@ class _Parser:
                     f"'{name}' is followed by {inside.text} in brackets. "
                     f"Write {name}{inside.text} for an unknown, or {name}*{inside.text} to multiply."
                 )
+            defined = alone and self.at == 1 and self.tokens[min(4, len(self.tokens) - 1)].kind == "="
+            if defined and name not in self.plain_names and name != "pi" and not suggestion(name, NAMES):
+                raise place.error(
+                    f"'{name}' is not a known function, and functions cannot be defined. Write the equation "
+                    f"itself, as in x^3 - 2x = 5; or {name}*(...) to multiply."
+                )
             word = sum(map(str.isalpha, name.partition("_")[0])) > 2 or name.lower() in (*NAMES, "lg", "tg")
             if name not in self.plain_names and name != "pi" and (word or alone):
                 raise place.error(
@@ -273,7 +280,9 @@ class _Parser:
 
     def plain_number(self, function: str) -> Tree:
         if self.next.kind != "number":
-            raise self.unexpected(f"a power such as {function}^2(x); an inverse is written like asin(x)")
+            raise self.unexpected(
+                "a plain power", f"Write {function}^2(x), 1/{function}(x), or an inverse as in asin(x)."
+            )
         return self.atom()
 
     def bare_argument(self, function: Token) -> Tree:

@@ -181,7 +181,7 @@ class Search:
         if m < n:
             say(
                 f"The system is underdetermined: {plural(m, 'equation')} for {plural(n, 'unknown')}. "
-                "Check the names' spelling."
+                "Check the names' spelling, and leave out units."
             )
         if ledger.continuum:
             # Far out along a continuum, rounding hides that a point has neighbours.
@@ -210,9 +210,12 @@ class Search:
                 "Give x0 to look for another."
             )
         elif stop is Stop.CROWDED and not open_ended:
+            trouble = (
+                f" Rounding hides the answer near ({_place(prover)})." if prover and prover.undecided else ""
+            )
             say(
-                "The search stopped at its limit on roots and undecided places; there may be more. "
-                "Narrow the ranges."
+                "The search stopped at its limit on roots and undecided places; there may be more."
+                f"{trouble} Narrow the ranges."
             )
         if ledger.continuum:
             return
@@ -226,10 +229,16 @@ class Search:
                 "as in 0 < x < 10, would help."
             )
         elif stop is Stop.FINISHED and prover and prover.undecided:
-            place = ", ".join(f"{value:.6g}" for value in prover.undecided[0].mean(axis=1)[:6])
-            say(f"The search is finished, except where rounding hides the answer, such as near ({place}).")
+            say(
+                "The search is finished, except where rounding hides the answer, "
+                f"such as near ({_place(prover)})."
+            )
         elif stop is Stop.FINISHED and not findings.roots:
             say("The search is finished, except for a point that could be neither confirmed nor ruled out.")
+
+
+def _place(prover: Prover) -> str:
+    return ", ".join(f"{value:.6g}" for value in prover.undecided[0].mean(axis=1)[:6])
 
 
 def _rounded_down(value: float) -> str:
