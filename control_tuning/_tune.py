@@ -81,7 +81,8 @@ def solve_task(task: Task, method: str, polish: bool, options: Mapping[str, Any]
         forms.append(task.controller.replace("d", ""))
     searches = [Search(task, form, method, polish, options or {}, random) for form in forms]
     search, found = min(((search, search.run()) for search in searches), key=lambda pair: _rank(*pair))
-    notes = [*search.notes, *notes_on(task, found, search.limits, searched=True)]
+    advice = list(notes_on(task, found, search.limits, searched=True))
+    notes = search.notes + advice if all(map(found.meets, search.limits)) else advice + search.notes
     if search is not searches[0]:
         notes.append("Derivative action does not help here, so kd is zero.")
     evaluations = sum(each.objective.evaluations for each in searches)

@@ -65,7 +65,7 @@ def half_rule(process: Process, order: int) -> Reduced:
     if plant.growth or plant.integrators not in (0, 1):
         raise DoesNotApply("needs a stable plant, or one with a single integrator")
     poles, zeros = poles[poles != 0], zeros[zeros != 0]
-    if (np.abs(np.concatenate([poles.real / np.abs(poles), zeros.real / np.abs(zeros)])) < 0.7).any():
+    if (np.abs(np.concatenate([poles.real / np.abs(poles), zeros.real / np.abs(zeros)])) < 0.699).any():
         raise DoesNotApply("an oscillatory plant has no model of lags and dead time")
     times, leads = (-1 / poles).real.tolist(), (-1 / zeros).real.tolist()
     own_delay = plant.delay + process.h / 2 - sum(lead for lead in leads if lead < 0)

@@ -91,6 +91,8 @@ def assemble(system: System, tape: "Tape", findings: "Findings", method: str) ->
     )
     region = named(map(tuple, tape.region.tolist()))
     notes = [*system._model.notes, *findings.notes]
-    if best_fit and best_fit.residual < 1e-9:
-        notes.append("The best fit's residual is small, but so is that beside a hole or along an asymptote.")
+    if best_fit and best_fit.residual < 1e-9 and not findings.complete:
+        notes.insert(
+            0, "The best fit is not confirmed as a root. A hole or an asymptote also has small residuals."
+        )
     return SolveResult(system, roots, findings.complete, region, best_fit, notes, method)

@@ -162,7 +162,7 @@ def test_a_small_feasible_region_is_found():
 def test_defaults_are_not_dropped_in_silence():
     result = tune("0.21/s^2", overshoot=5, settling=3)
     assert not result.feasible and "ms" not in result.limits
-    assert "set aside" in result.notes[0] and any("Setpoint weights" in note for note in result.notes)
+    assert all(words in " ".join(result.notes) for words in ("set aside", "Setpoint weights"))
 
 
 def test_a_cancelled_integrator_is_named():
