@@ -67,8 +67,7 @@ class Objective:
         scores = np.where(excess <= 0, 0.0, BREAKS_FREQUENCY + np.log1p(np.fmin(excess, 1e300)))
         return np.where(figures[:, STABLE] > 0, scores, UNSTABLE), figures
 
-    def _in_time(self, row: Floats, crossover: float, cost: float | None) -> float:
-        timed = [limit for limit in self.limits if limit.kind.in_time]
+    def _in_time(self, row: Floats, crossover: float, cost: float | None, timed: list[Limit]) -> float:
         goal = self.goal if self.goal and self.goal.kind.in_time else None
         setpoint, excess = None, 0.0
         if timed or goal or (self.task.saturates and not self.task.experiment):
@@ -109,7 +108,10 @@ class Objective:
             self.evaluations += len(rows)
         if self.goal and not self.goal.kind.in_time:
             costs = self.goal.excess(self._frequency_figure(self.goal, rows, figures))
-        for i in np.flatnonzero(scores == 0).tolist():
-            crossover = float(figures[i, COLUMNS["bandwidth"]])
-            scores[i] = self._in_time(rows[i], crossover, None if costs is None else float(costs[i]))
+        timed = [limit for limit in self.limits if limit.kind.in_time]
+        crossovers = figures[:, COLUMNS["bandwidth"]].tolist()
+        for i in (scores == 0).nonzero()[0].tolist():
+            scores[i] = self._in_time(
+                rows[i], crossovers[i], None if costs is None else float(costs[i]), timed
+            )
         return scores

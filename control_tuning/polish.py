@@ -29,7 +29,8 @@ def polish(
 ) -> tuple[Floats, float]:
     """The best point met, and its score. The search ends once its steps are `shrink` times `spread`."""
     best, least = start, float(score(start[None])[0])
-    mean, shape, path = start, np.eye(len(start)), np.zeros(len(start))
+    unit, divisor = np.eye(len(start)), np.where(spread > 0, spread, 1)
+    mean, shape, path = start, unit, np.zeros(len(start))
     for _ in range(rounds):
         if least <= target or shape.trace() < shrink**2:
             break
@@ -41,9 +42,9 @@ def polish(
         order = np.argsort(scores, kind="stable")[: len(_WEIGHTS)]
         if scores[order[0]] < least:
             best, least = points[order[0]], float(scores[order[0]])
-        chosen = np.where(free == points, steps, (points - mean) / np.where(spread > 0, spread, 1))[order]
+        chosen = np.where(free == points, steps, (points - mean) / divisor)[order]
         move = _WEIGHTS @ chosen
         mean, path = mean + move * spread, 0.6 * path + 1.6 * move
-        shape = _MEMORY * shape + 0.3 * (chosen.T * _WEIGHTS) @ chosen + 0.1 * np.outer(path, path)
-        shape += 1e-13 * shape.trace() * np.eye(len(start))
+        shape = _MEMORY * shape + 0.3 * (chosen.T * _WEIGHTS) @ chosen + 0.1 * path[:, None] * path
+        shape += 1e-13 * shape.trace() * unit
     return best, least

@@ -62,6 +62,8 @@ class Simulator:
             -_LEVELS_BELOW, _LEVELS - _LEVELS_BELOW
         )
         self.shortest = float(self.steps[0])
+        # Exponentials of a growing mode lose accuracy over steps much longer than its time constant.
+        self.longest = 0.5 / plant.growth if plant.growth else math.inf
         self.own_time = 1 / float(plant.corners[0]) if plant.corners.size else 0.0
         self.holding = 0.0 if plant.integrators else 1 / abs(float(plant.low_gain))  # u for a unit output
         self.maps = np.empty((_LEVELS, len(plant.den) + 1, len(plant.den) + 1))
@@ -90,28 +92,26 @@ class Simulator:
         self.ready = (min(first, low), max(last, high))
 
     def _level(self, step: float) -> int:
-        return min(max(math.floor(math.log2(step / self.shortest) + 1e-6), 0), _LEVELS - 1)
+        level = int(math.log2(step / self.shortest) + 1e-6)
+        return 0 if level < 0 else level if level < _LEVELS else _LEVELS - 1
 
     def _continuous(self, row: Floats, signal: tuple[float, float, float], crossover: float) -> int:
         plant, accuracy = self.plant, self.accuracy
         step = accuracy.step / max(crossover, self.omega)
-        if accuracy == REPORT:
+        if accuracy is REPORT:
             step = min(step, 0.05 / plant.corners.max(initial=crossover), 0.05 * row[3] or math.inf)
         slowest = self._slowest(row.tolist(), crossover)
-        # Exponentials of a growing mode lose accuracy over steps much longer than its time constant.
-        longest = min(20 * slowest, 0.5 / plant.growth if plant.growth else math.inf)
+        longest = min(20 * slowest, self.longest)
         first = self._level(max(min(step, longest), plant.delay / accuracy.delay_steps))
         safe = max(1.5 / crossover, self.shortest * 2.0**first)
-        for limit in (longest, min(safe, longest)):
+        stop = (accuracy.tolerance, slowest, float(safe))
+        for limit in (longest, safe if safe < longest else longest):
             last = max(self._level(limit), first) + 1
             if first < self.ready[0] or last > self.ready[1]:
                 self._fill(first, last)
-            table, stop = (
-                (self.maps[:last], self.steps[:last], first),
-                (accuracy.tolerance, slowest, float(safe)),
-            )
+            maps, steps = self.maps[:last], self.steps[:last]
             count = continuous.simulate(
-                *table, plant.delay, row, signal, stop, self.work, self.line, self.trace
+                maps, steps, first, plant.delay, row, signal, stop, self.work, self.line, self.trace
             )
             if count > 0 or count == -accuracy.rows:
                 break

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -52,7 +53,7 @@ class Task:
             "J" if self.experiment else f"the {self.cost} cost" if isinstance(self.cost, str) else "your cost"
         )
 
-    @property
+    @cached_property
     def saturates(self) -> bool:
         return self.actuator[0] > -math.inf or self.actuator[1] < math.inf
 

@@ -85,7 +85,7 @@ def _combine(program: Program, blocks: Blocks, state: Linearisation, block: int,
     return _as_interval(middle, radius, margin) if m + n > 2 else REALS
 
 
-@kernel
+@helper
 def narrow(program: Program, blocks: Blocks, state: Linearisation, box: Floats, trial: np.bool_) -> int:
     """One step on `box`, in place. In a `trial`, the image replaces the box and is not cut down to it."""
     offsets, work = state.offsets, state.work
