@@ -77,7 +77,7 @@ def defaults():
 def scaling():
     """The largest change of a gain, once the scale is taken back out."""
     changes = {}
-    for case in PLANTS[::4]:
+    for case in PLANTS:
         num, den, delay = case["num"], case["den"], case["delay"]
         plain = tune((num, den), delay=delay).gains
         for gain, time in ((1e6, 1), (1e-6, 1), (1, 1e4), (1, 1e-4)):

@@ -13,7 +13,7 @@ import numpy as np
 from control_tuning.plant import StateSpace
 from control_tuning.traces import CONTROL, OUTPUT, SLOPE, TIME, WIDTH
 from eqsolve.arrays import Floats
-from eqsolve.jit import helper, kernel
+from eqsolve.jit import helper
 
 _GAUSS = 0.5 / math.sqrt(3)
 
@@ -62,7 +62,7 @@ def _filter(h: float, tf: float) -> tuple[float, float, float]:
     return gone, tilt, 1 / a
 
 
-@kernel
+@helper
 def simulate(
     maps: Floats,
     steps: Floats,

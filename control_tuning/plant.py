@@ -23,8 +23,11 @@ class StateSpace(NamedTuple):
 
 def natural_frequency(polynomial: Floats) -> float:
     """The geometric mean of the sizes of the non-zero roots."""
-    kept = np.abs(np.trim_zeros(polynomial))
-    return math.exp((math.log(kept[-1]) - math.log(kept[0])) / (len(kept) - 1)) if len(kept) > 1 else 1.0
+    (places,) = polynomial.nonzero()
+    if len(places) < 2:
+        return 1.0
+    first, last = places[0], places[-1]
+    return math.exp((math.log(abs(polynomial[last])) - math.log(abs(polynomial[first]))) / (last - first))
 
 
 def roots(polynomial: Floats) -> Any:

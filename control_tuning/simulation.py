@@ -1,4 +1,4 @@
-"""Setpoint and load responses of a task's loop: the choice of simulator, time step and horizon."""
+"""Setpoint and load responses of a task's loop, from whichever simulator suits it."""
 
 import dataclasses
 import math
@@ -6,16 +6,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from control_tuning import continuous, sampled, traces
+from control_tuning import sampled, traces
 from control_tuning.process import Process
 from control_tuning.scales import working_frequency
+from control_tuning.stepping import Stepper
 from control_tuning.task import Task
 from control_tuning.traces import Response
 from eqsolve.arrays import Floats
 
 _FREE = (-math.inf, math.inf, False)
-_LEVELS_BELOW = 60  # the table of step sizes starts this many halvings below the plant's time scale
-_LEVELS = 130
 
 
 class Accuracy(NamedTuple):
@@ -53,22 +52,9 @@ class Simulator:
         elif plant.dt:
             accuracy = accuracy._replace(rows=max(accuracy.rows, 100_000))
         self.task, self.accuracy, self.plant = task, accuracy, plant
-        self.trace, self.line = (
-            np.empty((accuracy.rows, 5)),
-            np.empty((accuracy.rows + accuracy.delay_steps + 2, 2)),
-        )
-        self.work = np.empty((2, len(plant.den) + 1))
-        self.steps = (plant.delay or 1 / self.omega) * 2.0 ** np.arange(
-            -_LEVELS_BELOW, _LEVELS - _LEVELS_BELOW
-        )
-        self.shortest = float(self.steps[0])
-        # Exponentials of a growing mode lose accuracy over steps much longer than its time constant.
-        self.longest = 0.5 / plant.growth if plant.growth else math.inf
-        self.own_time = 1 / float(plant.corners[0]) if plant.corners.size else 0.0
-        self.holding = 0.0 if plant.integrators else 1 / abs(float(plant.low_gain))  # u for a unit output
-        self.maps = np.empty((_LEVELS, len(plant.den) + 1, len(plant.den) + 1))
-        self.ready = (0, 0)  # the levels of `maps` that are filled in
-        self.fine: dict[int, Process] = {}
+        self.trace = np.empty((accuracy.rows, 5))
+        self.stepper = Stepper(plant, self.omega, accuracy.delay_steps, accuracy.tolerance, accuracy.rows)
+        self.fine: dict[float, Process] = {}
 
     def final_output(self, gains: list[float], load: bool) -> float:
         kp, ki, _, _, b, _ = gains
@@ -77,45 +63,6 @@ class Simulator:
             return float(bool(ki) and not load)
         closed = 1 / kp if integrators else gain / (1 + gain * kp)
         return closed if load else b if integrators else closed * kp * b
-
-    def _slowest(self, gains: list[float], crossover: float) -> float:
-        """An upper estimate of the closed loop's longest time constant."""
-        kp, ki, kd, tf = gains[:4]
-        tail = (abs(kp) + self.holding) / abs(ki) if ki else 0.0
-        return float(max(1 / crossover, tf, abs(kd / kp) if kp else 0.0, self.own_time, tail))
-
-    def _fill(self, first: int, last: int) -> None:
-        low, high = self.ready if self.ready[1] else (first, first)
-        for start, end in ((first, low), (high, last)):
-            if start < end:
-                self.maps[start:end] = continuous.step_maps(self.plant.realisation, self.steps[start:end])
-        self.ready = (min(first, low), max(last, high))
-
-    def _level(self, step: float) -> int:
-        level = int(math.log2(step / self.shortest) + 1e-6)
-        return 0 if level < 0 else level if level < _LEVELS else _LEVELS - 1
-
-    def _continuous(self, row: Floats, signal: tuple[float, float, float], crossover: float) -> int:
-        plant, accuracy = self.plant, self.accuracy
-        step = accuracy.step / max(crossover, self.omega)
-        if accuracy is REPORT:
-            step = min(step, 0.05 / plant.corners.max(initial=crossover), 0.05 * row[3] or math.inf)
-        slowest = self._slowest(row.tolist(), crossover)
-        longest = min(20 * slowest, self.longest)
-        first = self._level(max(min(step, longest), plant.delay / accuracy.delay_steps))
-        safe = max(1.5 / crossover, self.shortest * 2.0**first)
-        stop = (accuracy.tolerance, slowest, float(safe))
-        for limit in (longest, safe if safe < longest else longest):
-            last = max(self._level(limit), first) + 1
-            if first < self.ready[0] or last > self.ready[1]:
-                self._fill(first, last)
-            maps, steps = self.maps[:last], self.steps[:last]
-            count = continuous.simulate(
-                maps, steps, first, plant.delay, row, signal, stop, self.work, self.line, self.trace
-            )
-            if count > 0 or count == -accuracy.rows:
-                break
-        return count
 
     def _sampled(
         self, process: Process, row: Floats, signal: tuple[float, float, float], crossover: float
@@ -127,7 +74,7 @@ class Simulator:
         )
         ends = (*signal, (0.0 if self.plant.integrators else signal[2] / self.plant.low_gain) - signal[1])
         return sampled.simulate(
-            process.packed, process.lag, process.h, row, actuator, ends, stop, self.work, self.trace
+            process.packed, process.lag, process.h, row, actuator, ends, stop, self.stepper.work, self.trace
         )
 
     def run(self, row: Floats, crossover: float, load: bool) -> Outcome:
@@ -138,14 +85,15 @@ class Simulator:
         if not process.h and self.task.saturates and not load:
             # A continuous loop that saturates is simulated as a digital one with a very short sample time.
             step = max(0.2 * self.accuracy.step, 1e-3) / max(crossover, self.omega / 4)
-            level = self._level(max(step, self.plant.delay / 50_000))
-            process = self.fine.get(level) or self.fine.setdefault(
-                level, Process(self.plant, self.steps[level])
-            )
+            h = self.stepper.at_most(max(step, self.plant.delay / 50_000))
+            process = self.fine.get(h) or self.fine.setdefault(h, Process(self.plant, h))
         if process.h:
             count = self._sampled(process, row, signal, crossover)
         else:
-            count = self._continuous(row, signal, crossover)
+            step = self.accuracy.step / max(crossover, self.omega)
+            if self.accuracy is REPORT:
+                step = min(step, 0.05 / self.plant.corners.max(initial=crossover), 0.05 * row[3] or math.inf)
+            count = self.stepper.run(row, signal, float(crossover), float(step), self.trace)
         figures = np.empty(7)
         traces.measure(self.trace, abs(count), final, figures)
         return Outcome(figures, final, count > 0, self.trace[: abs(count)])
