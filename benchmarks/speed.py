@@ -190,7 +190,8 @@ def commands():
     for work, *pair in jobs:
         ours, peer = np.median([[process(job)[0] for job in pair] for _ in range(7)], axis=0)
         row(work, f"{ours:.2f} s", f"{peer:.2f} s", f"{ours / peer:.2f} times as long")
-    for name, job in COMMANDS.items():
+    with_swarm = {'eqsolve "sin(x)=0.5"': ["-m", "eqsolve", "sin(x)=0.5"]}
+    for name, job in (COMMANDS | with_swarm).items():
         with tempfile.TemporaryDirectory() as folder:
             seconds, size = process(job, NUMBA_CACHE_DIR=folder)
         row(f"`{name}`, first run", f"{seconds:.1f} s, {size:.0f} MB", "", "")

@@ -78,6 +78,8 @@ def scaling():
     """The largest change of a gain, once the scale is taken back out."""
     changes = {}
     for case in PLANTS:
+        if not (case["delay"] or any(case["den"][1:]) or any(case["num"][1:])):
+            continue  # a bare integrator has no time scale: rescaling its time only changes its gain
         num, den, delay = case["num"], case["den"], case["delay"]
         plain = tune((num, den), delay=delay).gains
         for gain, time in ((1e6, 1), (1e-6, 1), (1, 1e4), (1, 1e-4)):

@@ -114,9 +114,11 @@ class Search:
             past = history(swarm)
             costs = np.where(past["fun"] < BREAKS_TIME - 1, np.sinh(np.fmin(past["fun"], 710)), np.nan)
             self.progress = past | {"fun": costs if checked else past["fun"], "x": space.rows(past["x"])}
-        self.spread = (box[:, 1] - box[:, 0]) * (0.06 if isinstance(space, LogSpace) else 0.003)
+        # Stopping much sooner would let the gains wander by 1% along a flat optimum.
+        share, shrink = (0.06, 0.004) if isinstance(space, LogSpace) else (0.003, 0.002)
+        self.spread = (box[:, 1] - box[:, 0]) * share
         if self.polished and (least < UNSTABLE or not checked):
-            x, least = polish(score, x, self.spread, space.bounds, self.rng, target=target)
+            x, least = polish(score, x, self.spread, space.bounds, self.rng, shrink=shrink, target=target)
         return least, x
 
     def _assess(self) -> Assessment:
