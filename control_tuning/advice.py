@@ -93,11 +93,11 @@ def notes_on(task: Task, found: Assessment, limits: list[Limit], searched: bool)
             + f" For an actuator that runs from {low:g} to {high:g}, give {low - start:g},{high - start:g}."
             * (low <= start <= high)
         )
-    for limit in (limit for limit in limits if found.settles and not found.meets(limit)):
+    missed = [limit for limit in limits if found.settles and not found.meets(limit)]
+    for limit in missed:
         figure = f"{found.figure(limit):.4g}{limit.kind.unit}"
         yield f"The limit {limit} is not met: {'the best reached' if searched else 'the figure'} is {figure}."
-    missed = [limit.name for limit in limits if found.settles and not found.meets(limit)]
-    if searched and "overshoot" in missed and task.setpoint_weights:
+    if searched and task.setpoint_weights and any(limit.name == "overshoot" for limit in missed):
         yield "Setpoint weights (--setpoint-weights) can remove overshoot."
     if searched and task.experiment:
         yield from _walls(task, found)

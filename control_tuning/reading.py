@@ -33,12 +33,9 @@ class _Ratio(NamedTuple):
     delay: Fraction = Fraction(0)
 
 
-def _mul(a: Any, b: Any) -> Any:
-    return np.convolve(a, b) if a[-1] and b[-1] else _exact(0)
-
-
 def _times(a: _Ratio, b: _Ratio, tree: Tree) -> _Ratio:
-    return _bounded(_Ratio(_mul(a.top, b.top), _mul(a.bottom, b.bottom), a.delay + b.delay), tree)
+    product = _Ratio(poly.polymul(a.top, b.top), poly.polymul(a.bottom, b.bottom), a.delay + b.delay)
+    return _bounded(product, tree)
 
 
 def _bounded(ratio: _Ratio, tree: Tree) -> _Ratio:
@@ -64,11 +61,11 @@ def _plus(a: _Ratio, b: _Ratio, sign: int, tree: Tree) -> _Ratio:
             f"terms with different dead times cannot be added. Use one factor, {_EXAMPLE}."
         )
     common, rest = a.bottom, b.bottom
-    while rest[-1]:
+    while rest.any():
         common, rest = rest / rest[-1], _bounded(_Ratio(poly.polydiv(common, rest)[1]), tree).top
     to_a, to_b = poly.polydiv(b.bottom, common)[0], poly.polydiv(a.bottom, common)[0]
-    top = poly.polyadd(_mul(a.top, to_a), sign * _mul(b.top, to_b))
-    return _bounded(_Ratio(top, _mul(a.bottom, to_a), a.delay if a.top.any() else b.delay), tree)
+    top = poly.polyadd(poly.polymul(a.top, to_a), sign * poly.polymul(b.top, to_b))
+    return _bounded(_Ratio(top, poly.polymul(a.bottom, to_a), a.delay if a.top.any() else b.delay), tree)
 
 
 class _Reader:
@@ -217,6 +214,6 @@ def read_plant(plant: Any, delay: float | None = None) -> Plant:
     return dataclasses.replace(found, delay=float(delay) + found.delay * (delay > 0), text="")
 
 
-def typeset(plant: Plant) -> str:
+def typeset(plant: Plant | str) -> str:
     """The plant in LaTeX."""
     return latex.expression(read(str(plant), ("s", "z"))[0].sides[0])

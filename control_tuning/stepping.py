@@ -7,13 +7,13 @@ import numpy as np
 from control_tuning import continuous
 from control_tuning.plant import Plant
 from eqsolve.arrays import Floats, Ints
-from eqsolve.jit import helper, kernel
+from eqsolve.jit import kernel
 
 _LEVELS_BELOW = 60  # the table of step sizes starts this many halvings below the plant's time scale
 _LEVELS = 130
 
 
-@helper
+@kernel
 def _level(steps: Floats, step: float) -> int:
     return int(min(max(math.log2(step / steps[0]) + 1e-6, 0.0), _LEVELS - 1.0))
 
@@ -68,7 +68,7 @@ class Stepper:
         self.facts = np.array([plant.delay, own_time, holding, longest, plant.delay / delay_steps, tolerance])
 
     def at_most(self, step: float) -> float:
-        return float(self.steps[max(int((self.steps <= step * (1 + 7e-7)).sum()) - 1, 0)])
+        return float(self.steps[_level(self.steps, float(step))])
 
     def _fill(self) -> None:
         low, high, first, last = self.levels.tolist()

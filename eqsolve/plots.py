@@ -1,6 +1,8 @@
 """Pictures of equations, their roots, and methods converging on them."""
 
+import functools
 import itertools
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -71,14 +73,13 @@ def _residuals(result: "SolveResult", points: Floats) -> Floats:
     return np.array([tape.residuals(x) for x in points])
 
 
-def _towards_poles(result: "SolveResult", x: Floats) -> Floats:
+def _towards_poles(may_jump: Callable[[float, float], Any], x: Floats) -> Floats:
     """More samples beside each pole, so that no branch stops short."""
-    tape, extra = result.system._tape, []
-    gaps = [(a, b) for a, b in itertools.pairwise(x) if tape.may_jump(np.array([[a, b]])).any()]
+    gaps, extra = [(a, b) for a, b in itertools.pairwise(x) if may_jump(a, b).any()], []
     for a, b in gaps[:200]:
         for _ in range(12):
             extra.append(middle := a / 2 + b / 2)
-            a, b = (a, middle) if tape.may_jump(np.array([[a, middle]])).any() else (middle, b)
+            a, b = (a, middle) if may_jump(a, middle).any() else (middle, b)
     return np.union1d(x, extra)
 
 
@@ -97,11 +98,12 @@ def _fit_height(ax: Any, x: Floats, f: Floats, roots: Floats, smooth: bool) -> N
 
 def curve(result: "SolveResult", ax: Any) -> None:
     tape, (even, scale), roots = result.system._tape, _axis(result, 0, 1201), _points(result)[:, 0]
-    x = _towards_poles(result, np.union1d(even, roots if result.roots else []))
+    may_jump = functools.cache(lambda a, b: tape.may_jump(np.array([[a, b]])))
+    x = _towards_poles(may_jump, np.union1d(even, roots if result.roots else []))
     f = np.where(
         np.isfinite(tape.objective(x[:, None], ranges=False))[:, None], _residuals(result, x[:, None]), np.nan
     )
-    jumps = np.array([tape.may_jump(np.array([[a, b]])) for a, b in itertools.pairwise(x)])
+    jumps = np.array([may_jump(a, b) for a, b in itertools.pairwise(x)])
     for i in range(min(tape.m, len(COLOURS))):
         gaps = np.flatnonzero(jumps[:, i]) + 1  # a pole is a gap, not a crossing
         ax.plot(

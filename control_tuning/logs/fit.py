@@ -9,10 +9,9 @@ import numpy as np
 from control_tuning.logs.fitting import FORMS, Estimate, Fitter, Form
 from control_tuning.logs.record import Record, read_record
 from control_tuning.logs.table import read_table
+from control_tuning.reading import typeset
 from eqsolve.arrays import Floats
 from eqsolve.errors import one_of
-from eqsolve.language.grammar import read
-from eqsolve.present import latex
 from eqsolve.present.blocks import Block, Cell, Formulas, Notes, Table, strict
 from eqsolve.present.display import Displayed, recorded
 
@@ -96,10 +95,8 @@ class Fit(Displayed):
         elif total < self._step:
             yield "The output settles within a sample, so the log is too coarse to fix the time constant."
         doubts = [self.uncertainty["gain"] / abs(self.gain)]
-        if self.model != "integrating":
-            doubts.append(
-                self.uncertainty["time_constants"][0] / self.time_constants[0] * (self.model == "fopdt")
-            )
+        if self.model == "fopdt":
+            doubts.append(self.uncertainty["time_constants"][0] / self.time_constants[0])
         if 10 * independent < len(self.fitted) and self.rmse > 0.03 * swing:
             yield (
                 "The model misses the data in a pattern: a disturbance, a nonlinearity or a wrong form. "
@@ -151,8 +148,9 @@ class Fit(Displayed):
         return Table("", ["parameter", "value", "uncertainty (95%)"], [*rows, ("RMSE", self.rmse, None)])
 
     def _blocks(self) -> list[Block]:
-        typeset = latex.expression(read(self.plant)[0].sides[0])
-        formula = Formulas(f"Fitted model ({self.model})", [f"G(s) = {self.plant}"], [f"G(s) = {typeset}"])
+        formula = Formulas(
+            f"Fitted model ({self.model})", [f"G(s) = {self.plant}"], [f"G(s) = {typeset(self.plant)}"]
+        )
         return [formula, self._table(), Notes(self.notes)]
 
     def _panels(self) -> dict[str, list[Any]]:

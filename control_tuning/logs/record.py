@@ -48,12 +48,16 @@ def _words(name: str) -> str:
     return " ".join(re.findall(r"[^\W\d_]+|\d+", name.lower()))
 
 
+def _without_unit(name: str) -> str:
+    return _words(re.sub(r"[(\[].*", "", name))
+
+
 def _role(name: str) -> str | None:
     if re.match(r"T(\b|\d|_)", name) and not re.search(
         rf"\b({'|'.join(_UNIT_WORDS.values())})\b", _words(name)
     ):
         return None  # T is as often a temperature as a time
-    words = _words(re.sub(r"[(\[].*", "", name))
+    words = _without_unit(name)
     return next((role for role, pattern in _ROLES.items() if re.search(rf"\b({pattern})\b", words)), None)
 
 
@@ -80,19 +84,22 @@ class _Reader:
     def is_stamped(self, index: int) -> bool:
         return self._share(self.table.columns[index], cells.is_stamp) > 0.5
 
-    def values(self, index: int) -> Floats:
+    def _parse(self, index: int) -> tuple[Floats, str]:
         table, column = self.table, self.table.columns[index]
+        if isinstance(column, np.ndarray):
+            return column, ""
         try:
-            if index not in self.parsed and isinstance(column, np.ndarray):
-                self.parsed[index] = column, ""
-            elif index not in self.parsed and self.is_stamped(index):
-                self.parsed[index] = cells.stamps(column, _SECONDS.get(self.unit or "")), "clock"
-            elif index not in self.parsed:
-                self.parsed[index] = cells.numbers(column, table.marks)
+            if self.is_stamped(index):
+                return cells.stamps(column, _SECONDS.get(self.unit or "")), "clock"
+            return cells.numbers(column, table.marks)
         except cells.BadCell as bad:
             row, trouble = bad.args
             place = f"{table.source}, line {table.lines[row]}, column {table.label(index)}"
             raise InputError(f"{place}: {column[row][:40]!r} {trouble}.") from None
+
+    def values(self, index: int) -> Floats:
+        if index not in self.parsed:
+            self.parsed[index] = self._parse(index)
         values = self.parsed[index][0]
         return np.where(np.abs(values) < 1e100, values, np.nan)
 
@@ -109,17 +116,12 @@ class _Reader:
             raise self.ask("three columns are needed.")
         names, chosen, first = self.table.names, [], int("0" not in map(str, wanted))
         for item in wanted:
-            tests = (str, _words, lambda name: _words(re.sub(r"[(\[].*", "", name)))
-            matches = next(
-                (
-                    found
-                    for test in tests
-                    if (
-                        found := [i for i, name in enumerate(names) if name and test(name) == test(str(item))]
-                    )
-                ),
-                [],
-            )
+            for spelling in (str, _words, _without_unit):
+                matches = [
+                    i for i, name in enumerate(names) if name and spelling(name) == spelling(str(item))
+                ]
+                if matches:
+                    break
             if isinstance(item, Integral) or (not matches and re.fullmatch(r"[0-9]{1,6}", str(item))):
                 matches = [int(item) - first] if 0 <= int(item) - first < len(names) else []
             if len(matches) != 1:

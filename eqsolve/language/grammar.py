@@ -242,18 +242,16 @@ class _Parser:
                     f"'{name}' is followed by {inside.text} in brackets. "
                     f"Write {name}{inside.text} for an unknown, or {name}*{inside.text} to multiply."
                 )
-            defined = alone and self.at == 1 and self.tokens[min(4, len(self.tokens) - 1)].kind == "="
-            if defined and name not in self.plain_names and name != "pi" and not suggestion(name, NAMES):
-                raise place.error(
-                    f"'{name}' is not a known function, and functions cannot be defined. Write the equation "
-                    f"itself, as in x^3 - 2x = 5; or {name}*(...) to multiply."
-                )
             word = sum(map(str.isalpha, name.partition("_")[0])) > 2 or name.lower() in (*NAMES, "lg", "tg")
             if name not in self.plain_names and name != "pi" and (word or alone):
-                raise place.error(
-                    f"'{name}' is not a known function.{suggestion(name, NAMES)} "
-                    f"To multiply, write {name}*(...)."
-                )
+                hint = suggestion(name, NAMES)
+                defined = alone and self.at == 1 and self.tokens[min(4, len(self.tokens) - 1)].kind == "="
+                if defined and not hint:
+                    raise place.error(
+                        f"'{name}' is not a known function, and functions cannot be defined. Write the "
+                        f"equation itself, as in x^3 - 2x = 5; or {name}*(...) to multiply."
+                    )
+                raise place.error(f"'{name}' is not a known function.{hint} To multiply, write {name}*(...).")
         return Tree("name", name, (), place)
 
     def call(self) -> Tree:
