@@ -119,16 +119,13 @@ class System:
             plain.append(f"... and {len(statements) - _ECHOED:,} more")
             typeset.append(r"\ldots")
         for name, (low, high) in list(self._source[1].items())[:_ECHOED]:
-            ends = (
+            ends = [
                 f"{float(default if end is None else end):.15g}"
                 for end, default in ((low, "-inf"), (high, "inf"))
-            )
+            ]
             plain.append(f" <= {name} <= ".join(ends))
-            typeset.append(
-                plain[-1]
-                .replace(f" <= {name} <= ", rf" \leq {latex.name(str(name))} \leq ")
-                .replace("inf", r"\infty")
-            )
+            between = rf" \leq {latex.name(str(name))} \leq "
+            typeset.append(between.join(end.replace("inf", r"\infty") for end in ends))
         return Formulas("Read as", plain, typeset)
 
     def __repr__(self) -> str:

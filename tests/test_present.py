@@ -122,3 +122,7 @@ def test_the_branch_diagram_finds_the_folds_of_a_cubic():
     ax = eqsolve.sweep("x^3 - x = k", {"k": np.linspace(-1, 1, 41)}).plot(ax=Figure().subplots())
     tips = sorted(line.get_xdata()[0] for line in ax.lines if line.get_marker() == "D")
     assert tips == pytest.approx([-2 / math.sqrt(27), 2 / math.sqrt(27)], abs=0.002)
+
+
+def test_a_bounded_name_that_holds_inf_is_typeset():
+    assert "<code>" not in eqsolve.solve("inflow^2 = 4", bounds={"inflow": (0, None)})._repr_html_()
