@@ -85,7 +85,8 @@ def test_complete_answers_are_the_nearest_floats(text, expected):
 def test_roots_that_cannot_be_proved_are_listed_once(text, expected):
     result = eqsolve.solve(text)
     assert points(result) == [pytest.approx(root, rel=1e-15, abs=0) for root in expected]
-    assert not result.complete and all(not root.proven and root.residual < 1e-5 for root in result.roots)
+    most = 1e-5 if "cbrt" in text else 1e-7  # the cube root of one rounding error is 8e-6
+    assert not result.complete and all(not root.proven and root.residual < most for root in result.roots)
 
 
 @pytest.mark.parametrize(
