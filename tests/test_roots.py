@@ -198,3 +198,12 @@ def test_an_interrupt_returns_what_was_found(monkeypatch):
     monkeypatch.setattr(Prover, "advance", interrupted)
     result = eqsolve.solve(HARD["equations"], bounds=HARD["bounds"])
     assert result.roots and not result.complete and "interrupted" in result.notes[-1]
+
+
+def test_far_boxes_that_were_given_up_are_not_judged(monkeypatch):
+    judged = []
+    monkeypatch.setattr("eqsolve.roots.search._OPEN_ENDED_SHARE", 100)  # as on a fast machine
+    monkeypatch.setattr("eqsolve.roots.judge.Judge.limit_from", lambda _, x: judged.append(abs(x).max()))
+    result = eqsolve.solve("7.5^2 = (2/2.33*(1 + 0.165M^2))^(2.33/0.33)/M^2; M > 0")
+    assert points(result) == [pytest.approx((0.0780419500866038,)), pytest.approx((3.40943908694765,))]
+    assert not result.complete and max(judged, default=0) < 1e100

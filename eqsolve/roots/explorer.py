@@ -81,10 +81,10 @@ class Explorer:
         starts = np.vstack([plain, view.points(swarm.x), view.sample(rng, count), in_boxes])
         self.follow(np.clip(starts, *tape.region.T), deadline)
 
-    def examine(self, undecided: list[Floats], deadline: float) -> None:
+    def examine(self, undecided: Floats, deadline: float) -> None:
         """Boxes too small to split hold multiple roots, roots on a kink or an edge, poles, or nothing."""
         ledger, judge, misses = self.ledger, self.ledger.judge, 0
-        for hull in clusters(np.array(undecided).reshape(-1, self.tape.n, 2)):
+        for hull in clusters(undecided):
             if working_time() > deadline or misses > 20:
                 return
             middle, width, before = hull.mean(axis=1), hull[:, 1] - hull[:, 0], len(ledger.roots)

@@ -33,6 +33,7 @@ _OPEN_ENDED_SHARE = 0.12  # of the time limit, on a machine too slow for those r
 _MOST_ROOTS = 10_000
 _MOST_UNDECIDED = 20_000
 _NEAREST = 20
+_FAR = 1e100  # boxes that reach beyond this make a search open-ended
 _GRACE = 0.5  # seconds past the limit for judging what has been found
 
 
@@ -88,7 +89,7 @@ class Search:
                 return
 
     def _open_ended(self, prover: Prover) -> bool:
-        return prover.outward and not np.abs(prover.unsettled()).max(initial=0) < 1e100
+        return prover.outward and not np.abs(prover.unsettled()).max(initial=0) < _FAR
 
     def _prove(self, prover: Prover, seconds: float) -> Stop:
         ledger, explorer = self.ledger, self.explorer
@@ -120,7 +121,7 @@ class Search:
                 self._advance(
                     prover, _OPEN_ENDED_SLICE if open_ended else _SLICE * (1 + 2 * (explorer.rounds > 8))
                 )
-        if prover.undecided and np.abs(prover.undecided).max() > 1e100:
+        if prover.undecided and np.abs(prover.undecided).max() > _FAR:
             explorer.explore(self.tape.region[None], self.deadline)
         return Stop.FINISHED
 
@@ -154,7 +155,10 @@ class Search:
                 stop = self._work(start, seconds)
                 if prover and prover.undecided:
                     limit = self.deadline if stop is Stop.FINISHED else min(self.deadline, working_time())
-                    self.explorer.examine(prover.undecided, limit + _GRACE)
+                    boxes = np.array(prover.undecided)
+                    if stop is Stop.OPEN_ENDED:  # the far boxes are given up, and judging one takes seconds
+                        boxes = boxes[np.abs(boxes).max(axis=(1, 2)) < _FAR]
+                    self.explorer.examine(boxes, limit + _GRACE)
                 if fit and not ledger.roots:
                     findings.best_fit = best_fit(self.original, self.explorer.rng, _GRACE)
             except KeyboardInterrupt:
