@@ -14,8 +14,8 @@ from control_tuning.summary import loop_formulas, method_text
 from control_tuning.task import Task, read_task
 from eqsolve import progress
 from eqsolve.arrays import Seed, seeds
+from eqsolve.clock import working_time
 from eqsolve.errors import InputError, count, one_of
-from eqsolve.jit import working_time
 from eqsolve.optimize.driver import METHODS
 from eqsolve.parallel import Workers, mapper
 from eqsolve.present.blocks import Block, Cell, Notes, Table, strict

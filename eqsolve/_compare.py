@@ -7,11 +7,11 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from eqsolve import progress
-from eqsolve._solve import ALONE
+from eqsolve._solve import ALONE, point_text
 from eqsolve.arrays import Floats, Seed, seeds
 from eqsolve.errors import InputError, count, one_of, real
 from eqsolve.parallel import Workers, mapper
-from eqsolve.present.blocks import Block, Cell, Figure, Notes, Table, shown, strict
+from eqsolve.present.blocks import Block, Cell, Figure, Notes, Table, plural, shown, strict
 from eqsolve.present.display import Displayed, recorded
 from eqsolve.system import System, prepare
 
@@ -108,7 +108,7 @@ def _attempt(
 def _typical(runs: "list[Run]") -> "Run":
     good = [run for run in runs if not run.reason]
     if not good:
-        return min(runs, key=lambda run: run.residual)
+        return min(runs, key=lambda run: (not run.is_outside, run.residual))
     middle = statistics.median_low(run.residual for run in good)
     return next(run for run in good if run.residual == middle)
 
@@ -141,13 +141,18 @@ def compare(
     attempt = functools.partial(
         _attempt, system, start, options or {}, real("time_limit", time_limit, above=0, infinite=True)
     )
-    rows, typical = [], []
+    rows, typical, notes = [], [], []
     with mapper(workers) as spread:
         for method in names:
             once = start is not None and method in ("fsolve", "newton")
             results = spread(attempt, [(method, seed) for seed in run_seeds[: 1 if once else None]])
             run = _typical(results)
             typical.append(run)
+            if strays := [result for result in results if result.is_outside]:
+                notes.append(
+                    f"{method} reached a root outside the ranges in {len(strays)} of "
+                    f"{plural(len(results), 'run')}: {point_text(system, strays[0].x)}."
+                )
             rows.append(
                 {
                     "method": method,
@@ -162,10 +167,11 @@ def compare(
                     "successes": sum(not result.reason for result in results),
                     "runs": len(results),
                     "reason": run.reason or None,
+                    "outside": sum(result.is_outside for result in results),
                 }
             )
     note = (
         "A run succeeds if it ends within about six digits of a checked root inside the ranges. "
         "Each row shows the successful run of median residual. fsolve does not report its iterations."
     )
-    return Comparison(system, rows, [*system._model.notes, note], typical)
+    return Comparison(system, rows, [*system._model.notes, *notes, note], typical)

@@ -5,9 +5,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from eqsolve.arrays import Seed, generator, seeds
+from eqsolve.arrays import Floats, Seed, generator, seeds
 from eqsolve.errors import InputError, one_of, real
 from eqsolve.optimize.driver import METHODS
+from eqsolve.present.blocks import plural
 from eqsolve.present.display import recorded
 from eqsolve.result import BestFit, Root, SolveResult
 from eqsolve.system import System, prepare
@@ -17,6 +18,7 @@ if TYPE_CHECKING:
     from eqsolve.tape.tape import Tape
 
 ALONE = (*METHODS, "fsolve", "newton")
+_MOST_LISTED = 20
 
 
 @recorded
@@ -60,12 +62,33 @@ def solve(
         return result
     run = run_alone(Judge(system._tape), method, start, seeds(random, 1)[0], options or {}, seconds)
     note = f"{method} ran alone, so nothing is polished or proved."
-    if run.reason:
+    if run.is_outside:
+        note = f"{method} {run.reason}: {point_text(system, run.x)}. The method auto needs no guess."
+    elif run.reason:
         note = f"{method} failed: {run.reason}. The method auto needs no guess."
     findings = Findings([] if run.reason else [Found(run.x)], notes=[note])
+    findings.too_few_equations = system._tape.m < system._tape.n
     result = assemble(system, system._tape, findings, method)
     result._run = run
     return result
+
+
+def point_text(system: System, x: Floats) -> str:
+    pairs = [f"{name} = {value + 0.0:.6g}" for name, value in zip(system.names, x.tolist(), strict=True)]
+    return _listed(pairs)
+
+
+def _listed(items: list[str]) -> str:
+    more = f" and {len(items) - _MOST_LISTED:,} more" if len(items) > _MOST_LISTED else ""
+    return ", ".join(items[:_MOST_LISTED]) + more
+
+
+def _shortfall(system: System) -> str:
+    equations = plural(len(system._model.equations), "equation")
+    return (
+        f"There are fewer equations than unknowns: {equations} for {len(system.names):,} unknowns "
+        f"({_listed(system.names)})."
+    )
 
 
 def assemble(system: System, tape: "Tape", findings: "Findings", method: str) -> SolveResult:
@@ -95,4 +118,14 @@ def assemble(system: System, tape: "Tape", findings: "Findings", method: str) ->
         notes.insert(
             0, "The best fit is not confirmed as a root. A hole or an asymptote also has small residuals."
         )
-    return SolveResult(system, roots, findings.complete, region, best_fit, notes, method)
+    for unknown, value, end in findings.just_outside:
+        notes.append(
+            f"A root lies just outside the range, at {system.names[unknown]} = {value!r}. The end {end!r} is "
+            "taken exactly as typed: widen the range, or write the end exactly, as in pi or sqrt(2)."
+        )
+    result = SolveResult(system, roots, findings.complete, region, best_fit, notes, method)
+    if findings.too_few_equations:
+        result._shortfall = _shortfall(system)
+        advice = "The system is underdetermined. Check the names' spelling, and leave out units."
+        notes.insert(0, f"{result._shortfall} {advice}")
+    return result

@@ -43,6 +43,8 @@ def real(
         raise InputError(f"{what} must be a number, not {value!r}.") from None
     if math.isnan(number) or (math.isinf(number) and not infinite):
         raise InputError(f"{what} must be a finite number, not {number}.")
+    if number == 0 and value:
+        raise InputError(f"{what} is too small for floating point: {value}. Choose other units.")
     if number <= above and above > -math.inf:
         raise InputError(f"{what} must be greater than {above:g}, not {number:g}.")
     if number < least:

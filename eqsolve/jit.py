@@ -17,7 +17,7 @@ import numba
 import platformdirs
 from numba.core import event
 
-from eqsolve import progress
+from eqsolve import clock, progress
 
 F = TypeVar("F", bound=Callable[..., Any])
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
@@ -62,7 +62,6 @@ class _CompileWatch(event.Listener):
 
     depth = 0
     started = 0.0
-    seconds = 0.0
 
     def on_start(self, _: Any) -> None:
         if self.depth == 0:
@@ -73,13 +72,7 @@ class _CompileWatch(event.Listener):
     def on_end(self, _: Any) -> None:
         self.depth -= 1
         if self.depth == 0:
-            self.seconds += time.perf_counter() - self.started
+            clock.leave_out(time.perf_counter() - self.started)
 
 
-_watch = _CompileWatch()
-event.register("numba:compile", _watch)
-
-
-def working_time() -> float:
-    """A clock in seconds that stands still during compilation."""
-    return time.perf_counter() - _watch.seconds
+event.register("numba:compile", _CompileWatch())

@@ -56,6 +56,7 @@ class SolveResult(Displayed):
     method: str
     _run: "Run | None" = None
     _start: list[float] | None = None
+    _shortfall: str = ""  # that there are too few equations, which is said before all else
     _title = "The roots of a system of equations"
 
     @property
@@ -87,6 +88,13 @@ class SolveResult(Displayed):
         )
 
     def _verdict(self) -> str:
+        if self._shortfall:
+            if len(self.roots) == 1:
+                return f"{self._shortfall} One solution is shown, and there may be infinitely many."
+            return f"{self._shortfall} {self._outcome()}"
+        return self._outcome()
+
+    def _outcome(self) -> str:
         unbounded = all(ends == (-float("inf"), float("inf")) for ends in self.region.values())
         where = "among the real numbers" if unbounded else "within the ranges"
         if self.status == Status.NO_ROOT:
@@ -120,7 +128,7 @@ class SolveResult(Displayed):
                 ("L1 residual", self.best_fit.residual),
             ]
             blocks.append(Table("Best fit by least squares (not a root)", ["name", "value"], rows, 8))
-        return [*blocks, Notes(self.notes)]
+        return [*blocks, Notes([note.removeprefix(self._shortfall).lstrip() for note in self.notes])]
 
     def _panels(self) -> dict[str, list[Any]]:
         from eqsolve import plots

@@ -1,5 +1,6 @@
 """`parse`, and the system that it returns."""
 
+import threading
 from collections.abc import Iterable, Mapping
 from fractions import Fraction
 from functools import cached_property
@@ -29,6 +30,7 @@ class System:
         self._model = model
         self._source = source  # the arguments of `build_model`
         self._swept = swept or {}  # the value of a constant that stays a name in the model
+        self._per_thread = threading.local()
         self.names = model.names
 
     def _with(self, swept: dict[str, float]) -> "System":
@@ -70,11 +72,14 @@ class System:
         """The unknowns as real SymPy symbols. `names` has them as strings."""
         return self._sympy(self._fixed.problem.unknowns)
 
-    @cached_property
+    @property
     def _tape(self) -> "Tape":
-        from eqsolve.tape.tape import Tape
+        """A tape holds work space, so each thread has its own."""
+        if not hasattr(self._per_thread, "tape"):
+            from eqsolve.tape.tape import Tape
 
-        return Tape(self._fixed.problem)
+            self._per_thread.tape = Tape(self._fixed.problem)
+        return self._per_thread.tape
 
     def _point(self, x: Any, what: str = "The point") -> Floats:
         wanted = f"{what} needs one number for each of {', '.join(self.names[:20])}"

@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 
 from eqsolve.tape import backward, intervals
 from eqsolve.tape import program as p
+from eqsolve.tape.rounding import meet
 
 mp = mpmath.mp.clone()
 mp.prec = 2300  # sums of any two floats are exact
@@ -35,12 +36,8 @@ EXPONENTS = {"powi": [2.0, 3.0, 4.0, 7.0, 150.0], "pow": [0.3, 1.5, -0.7, 41.5],
 def there_and_back(op, a, b, c, d, e, f):
     low, high = intervals.forward(op, a, b, c, d)
     e, f = max(e, low), min(f, high)
-    if op == p.MUL:
-        return (low, high), backward.factor(a, b, c, d, e, f), backward.factor(c, d, a, b, e, f)
-    if op == p.DIV:
-        return (low, high), (a, b), backward.factor(c, d, e, f, a, b)
-    first = backward.first_argument(op, a, b, c, d, e, f) if op > p.DIV else (a, b)
-    return (low, high), first, backward.abscissa(a, b, e, f) if op == p.ATAN2 else (c, d)
+    first, second = backward.arguments(op, a, b, c, d, e, f)
+    return (low, high), meet(first[0], first[1], a, b), meet(second[0], second[1], c, d)
 
 
 NUMBERS = st.one_of(
@@ -78,7 +75,10 @@ def test_no_value_and_no_argument_is_lost(name, first, second, pick, slack):
         c = y = d = EXPONENTS[name][pick % len(EXPONENTS[name])]
     elif CODES[name] >= p.EXP:
         c, y, d = a, x, b
-    assume(abs(x) < (30 if name in ("erf", "tanh") else 1e5 if name in ("exp", "sinh", "cosh") else math.inf))
+    assume(
+        abs(x)
+        < (30 if name in ("erf", "erfc", "tanh") else 1e5 if name in ("exp", "sinh", "cosh") else math.inf)
+    )
     try:
         z = EXACT[name](mp.mpf(x), mp.mpf(y))
     except ZeroDivisionError:
@@ -95,6 +95,12 @@ def test_a_point_gives_a_tight_interval_and_back(name):
     y = EXPONENTS[name][0] if name in EXPONENTS else 0.7 if CODES[name] >= p.EXP else 0.4
     z = float(EXACT[name](mp.mpf(0.7), mp.mpf(y)))
     assert there_and_back(CODES[name], 0.7, 0.7, y, y, z, z)[0] == pytest.approx((z, z), rel=1e-14)
-    if name not in ("add", "sub", "div", "erf", "sign", "atan2", "min"):
+    if name not in ("sign", "atan2", "min"):
         back = there_and_back(CODES[name], 0.5, 0.9, *((0.5, 0.9) if y == 0.7 else (y, y)), z, z)[1]
         assert back == pytest.approx((0.7, 0.7), rel=1e-13)
+
+
+@pytest.mark.parametrize("name", ["add", "sub", "mul", "div", "min"])
+def test_the_second_argument_is_narrowed_too(name):
+    z = float(EXACT[name](mp.mpf(0.7), mp.mpf(0.4)))
+    assert there_and_back(CODES[name], 0.7, 0.7, 0.1, 0.6, z, z)[2] == pytest.approx((0.4, 0.4), rel=1e-13)

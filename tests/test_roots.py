@@ -131,8 +131,10 @@ def test_no_root_is_proved(text):
         "x/(sqrt(2)^2 - 2) = 0",
     ],
 )
-def test_holes_asymptotes_and_near_misses_are_not_roots(text):
-    assert eqsolve.solve(text, time_limit=0.5).roots == []
+def test_holes_asymptotes_and_near_misses_are_not_roots(text, judged):
+    result = eqsolve.solve(text, time_limit=1)
+    assert result.roots == [] and not any("time limit" in note for note in result.notes)
+    assert result.complete or judged
 
 
 def test_infinitely_many_roots_give_those_nearest_zero():

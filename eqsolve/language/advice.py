@@ -1,9 +1,34 @@
 """Notes on text that is valid but might not mean what was intended."""
 
+import itertools
 from collections import Counter
 
 from eqsolve.language.functions import NAMES
-from eqsolve.language.tree import Statement, Tree, walk
+from eqsolve.language.tree import Statement, Tree, show_statement, walk
+
+
+def _opening_sign(tree: Tree) -> str:
+    """The + or - that a statement was typed with first, if any. A lone + leaves no trace in the tree."""
+    _, column, source = tree.place
+    if source[column - 1 : column] in ("+", "-", "−"):
+        return source[column - 1]
+    return "+" if source[max(column - 4, 0) : column - 1].rstrip().endswith("+") else ""
+
+
+def continuation_notes(statements: list[Statement]) -> list[str]:
+    """A line that opens with a sign may be the rest of the line above."""
+    notes = []
+    for above, below in itertools.pairwise(statements):
+        first = below.sides[0]
+        sign = _opening_sign(first)
+        if not sign or below.joint or bool(above.relations) == bool(below.relations):
+            continue
+        if sign == "+":
+            raise first.place.error(
+                "this looks like the rest of the statement before it. Write each equation on one line."
+            )
+        notes.append(f"{show_statement(below)} is read as an equation of its own, apart from the one before.")
+    return notes
 
 
 def reading_notes(

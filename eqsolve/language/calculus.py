@@ -24,9 +24,9 @@ def partials(g: Graph, node: int) -> list[int]:
             return [inverse(u)]
         case "sqrt":
             return [g.product([(node, -1)], _HALF)]
-        case "erf":
+        case "erf" | "erfc":
             bell = g.call("exp", square_plus(u, -1, 0))
-            return [g.product([(bell, 1), (g.call("sqrt", g.pi), -1)], 2)]
+            return [g.product([(bell, 1), (g.call("sqrt", g.pi), -1)], 2 if function == "erf" else -2)]
         case "sin" | "sinh" | "cosh":
             return [g.call({"sin": "cos", "sinh": "cosh", "cosh": "sinh"}[function], u)]
         case "cos":
@@ -56,3 +56,21 @@ def partials(g: Graph, node: int) -> list[int]:
     lowered = g.call("pow", g.call("abs", u) if function == "oddpow" else u, g.difference(v, g.one))
     by_exponent = g.zero if g.estimates[v] is not None else g.product([(node, 1), (g.call("log", u), 1)])
     return [g.product([(v, 1), (lowered, 1)]), by_exponent]
+
+
+def derivative(g: Graph, root: int, name: int) -> int:
+    """The derivative of a whole expression with respect to a name."""
+    slopes = {name: g.one}
+    for node in g.reachable([root], known=slopes):
+        kind, *form = g.nodes[node]
+        if kind == "name" or g.estimates[node] is not None:
+            slopes[node] = g.zero
+        elif kind == "sum":
+            slopes[node] = g.sum((slopes[term], weight) for term, weight in form[1])
+        elif kind == "product":
+            terms = [(g.product([(node, 1), (factor, -1), (slopes[factor], 1)]), k) for factor, k in form[0]]
+            slopes[node] = g.sum(terms)
+        else:
+            chain = zip(partials(g, node), form, strict=True)
+            slopes[node] = g.sum((g.product([(outer, 1), (slopes[inner], 1)]), 1) for outer, inner in chain)
+    return slopes[root]

@@ -7,7 +7,20 @@ from collections.abc import Callable
 PRIMITIVES: dict[str, Callable[..., float]] = {
     **{
         name: getattr(math, name)
-        for name in ("exp", "log", "sqrt", "erf", "sin", "cos", "tan", "asin", "acos", "atan", "atan2")
+        for name in (
+            "exp",
+            "log",
+            "sqrt",
+            "erf",
+            "erfc",
+            "sin",
+            "cos",
+            "tan",
+            "asin",
+            "acos",
+            "atan",
+            "atan2",
+        )
     },
     **{name: getattr(math, name) for name in ("sinh", "cosh", "tanh", "asinh", "acosh", "atanh")},
     "abs": abs,
@@ -34,7 +47,7 @@ OF_RECIPROCAL = {
     "acoth": "atanh",
 }
 
-_OWN = [*PRIMITIVES.keys() - {"oddpow"}, *QUOTIENTS, *OF_RECIPROCAL, "ln", "log10", "log2", "cbrt", "erfc"]
+_OWN = [*PRIMITIVES.keys() - {"oddpow"}, *QUOTIENTS, *OF_RECIPROCAL, "ln", "log10", "log2", "cbrt"]
 _INVERSES = [name for name in _OWN if name.startswith("a") and name != "abs"]
 NAMES = {
     **{name: name for name in sorted(_OWN)},

@@ -13,11 +13,12 @@ import re
 from eqsolve.errors import InputError, suggestion
 from eqsolve.language import limits
 from eqsolve.language.functions import NAMES, arity
-from eqsolve.language.tokens import CLOSERS, Place, Token, tokenize
-from eqsolve.language.tree import Statement, Tree, show
+from eqsolve.language.separators import settle_marks
+from eqsolve.language.tokens import CLOSERS, RELATIONS, STARTS_FACTOR, Place, Token, tokenize
+from eqsolve.language.tree import Statement, Tree, names_in, show, walk
 
-_RELATIONS = ("=", "<", "<=", ">", ">=", "!=")
-_STARTS_FACTOR = ("number", "name", "(", "[", "{", "√", "∛", "frac")
+_LABEL_TOKENS = 3
+_WIDE_SPACE = re.compile(r"\t|\s\s|quad|\$")
 
 
 class _Parser:
@@ -63,19 +64,23 @@ class _Parser:
 
     def statements(self) -> list[Statement]:
         found = []
+        joint = ""
         while self.next.kind != "end":
             if self.next.kind != ";":
-                found.append(self.statement())
+                found.append(self.statement(joint))
             self.refuse_decimal_comma()
-            if self.next.kind not in (";", ",", "end"):
+            if self.next.kind not in (";", ",", "and", "end"):
                 raise self.unexpected("an operator")
-            self.take()
+            separator = self.take().kind
+            if separator == "," and self.next.kind == "and":
+                self.take()
+            joint = "" if separator == ";" else separator
         return found
 
-    def statement(self) -> Statement:
+    def statement(self, joint: str) -> Statement:
         sides = [self.sum()]
         relations: list[str] = []
-        while self.next.kind in _RELATIONS:
+        while self.next.kind in RELATIONS:
             token = self.take()
             if relations and (token.kind[0] != relations[0][0] or token.kind[0] in "=!"):
                 raise self.place(token).error(
@@ -84,7 +89,40 @@ class _Parser:
                 )
             relations.append(token.kind)
             sides.append(self.sum())
-        return Statement(tuple(sides), tuple(relations))
+        if len(sides) > 2:
+            self.refuse_run_on(sides)
+        elif relations:
+            self.refuse_label()
+        return Statement(tuple(sides), tuple(relations), joint)
+
+    def refuse_run_on(self, sides: list[Tree]) -> None:
+        """`x > 1 y > 1` is not a range for 1*y."""
+        first, middle, last = sides[:3]
+        if first.kind != "name" or names_in(last):
+            return
+        for tree in walk(middle):
+            if tree.kind == "product" and [part.kind for part in tree.parts[-2:]] == ["number", "name"]:
+                number, name = tree.parts[-2:]
+                between = self.source[number.place.column - 1 + len(number.text) : name.place.column - 1]
+                if between and "*" not in between and tree.text[-1] == "*":
+                    raise name.place.error(
+                        f"'{number.text} {name.text}' can be read in two ways. "
+                        f"Put ; between two conditions, or write {number.text}*{name.text}."
+                    )
+
+    def refuse_label(self) -> None:
+        """`x + y = 3   (2)` has the number of the equation, not a factor."""
+        if self.at < _LABEL_TOKENS + 1:
+            return
+        before, opener, number, closer = self.tokens[self.at - _LABEL_TOKENS - 1 : self.at]
+        is_label = opener.kind == "(" and number.text.isdigit() and closer.kind == ")"
+        space = self.source[before.stop : opener.start]
+        is_factor = before.kind in ("number", "name", ")", "]", "}") and before.text not in NAMES
+        if is_label and is_factor and _WIDE_SPACE.search(space):
+            raise self.place(opener).error(
+                f"'({number.text})' looks like the number of an equation. "
+                f"Put # before it, or write *{number.text} to multiply."
+            )
 
     def sum(self) -> Tree:
         place = self.place(self.next)
@@ -96,7 +134,7 @@ class _Parser:
         return parts[0] if signs == ["+"] else Tree("sum", "".join(signs), tuple(parts), place)
 
     def factor_follows(self) -> bool:
-        return self.next.kind in _STARTS_FACTOR or (self.next.kind == "|" and not self.in_bars)
+        return self.next.kind in STARTS_FACTOR or (self.next.kind == "|" and not self.in_bars)
 
     def product(self) -> Tree:
         starts, operators, parts = [self.next], ["*"], [self.signed()]
@@ -304,7 +342,7 @@ class _Parser:
 
 def read(text: str, known_names: tuple[str, ...] = ()) -> list[Statement]:
     """The statements of a text. `known_names` are names that are certainly not functions."""
-    lines = list(tokenize(text))
+    lines = [(line, source, settle_marks(tokens, line, source)) for line, source, tokens in tokenize(text)]
     plain_names = set(known_names)
     for _, _, tokens in lines:
         pairs = zip(tokens, tokens[1:], strict=False)

@@ -10,6 +10,7 @@ domain conditions first. A node equals its text wherever the text is defined.
 """
 
 import math
+import threading
 from collections.abc import Container, Iterable, Mapping
 from fractions import Fraction
 from typing import Any, TypeAlias
@@ -21,7 +22,8 @@ Rational: TypeAlias = int | Fraction
 
 # Longer numbers become "long" leaves, which are not folded further; this bounds the cost of folding.
 _FOLDED_BITS = 4096
-_AT_ZERO = {"exp": 1, "cos": 1, "cosh": 1} | dict.fromkeys(
+_GROWING = threading.Lock()  # a search adds nodes, and two threads may search one system
+_AT_ZERO = {"exp": 1, "erfc": 1, "cos": 1, "cosh": 1} | dict.fromkeys(
     ("sin", "tan", "asin", "atan", "sinh", "tanh", "asinh", "atanh", "erf"), 0
 )
 _SINE_OF_SIXTHS: dict[Rational, Rational] = {0: 0, 1: Fraction(1, 2), 3: 1, 5: Fraction(1, 2)}
@@ -50,11 +52,15 @@ class Graph:
 
     def _intern(self, form: tuple[Any, ...]) -> int:
         node = self._known.get(form)
-        if node is None:
-            self.estimates.append(self._estimate(form))
-            node = self._known[form] = len(self.nodes)
-            self.nodes.append(form)
-        return node
+        if node is not None:
+            return node
+        estimate = self._estimate(form)
+        with _GROWING:
+            if form not in self._known:
+                self.estimates.append(estimate)
+                self.nodes.append(form)
+                self._known[form] = len(self.nodes) - 1
+        return self._known[form]
 
     def _estimate(self, form: tuple[Any, ...]) -> float | None:
         kind = form[0]

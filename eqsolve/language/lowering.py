@@ -8,6 +8,8 @@ from eqsolve.language.functions import OF_RECIPROCAL, QUOTIENTS
 from eqsolve.language.graph import Graph, NotRepresentable, Rational
 from eqsolve.language.tree import Tree, show
 
+_NEARLY_WHOLE = 1e-6
+
 
 class Condition(NamedTuple):
     """`node relation 0` holds at every root."""
@@ -102,6 +104,9 @@ class Lowering:
             return self._variable_power(tree, base, exponent)
         if abs(size) > limits.EXPONENT:
             raise NotRepresentable(f"has an exponent beyond the limit of {limits.EXPONENT:,}")
+        if q is None and self._is_whole(exponent, size):
+            q = round(size)
+            self.notes[f"The exponent {show(tree.parts[1])} is taken to be exactly {q}."] = None
         if q is not None and q.denominator == 1:
             return self._product([(base, int(q))])
         if q is not None and _typed_as_odd_fraction(tree.parts[1]):
@@ -113,6 +118,14 @@ class Lowering:
         if q is not None and abs(q) == Fraction(1, 2):
             return g.product([(g.call("sqrt", base), 1 if q > 0 else -1)])
         return g.call("pow", base, exponent)
+
+    def _is_whole(self, exponent: int, size: float) -> bool:
+        """As ln(e^2) is. It matters because only a whole power is defined for a negative base."""
+        if abs(size - round(size)) > _NEARLY_WHOLE:
+            return False
+        from eqsolve.tape.precise import is_zero
+
+        return is_zero(self.graph, self.graph.sum([(exponent, 1)], -round(size)))
 
     def _variable_power(self, tree: Tree, base: int, exponent: int) -> int:
         value = self.graph.estimates[base]
@@ -139,8 +152,6 @@ class Lowering:
             return u
         if name == "cbrt":
             return g.call("oddpow", u, g.number(Fraction(1, 3)))
-        if name == "erfc":
-            return g.difference(g.one, g.call("erf", u))
         name = "log" if name == "ln" else name
         if name in ("log", "sqrt"):
             self.require(u, ">" if name == "log" else ">=")

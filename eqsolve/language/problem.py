@@ -14,6 +14,7 @@ class Limit(NamedTuple):
     sign: int
     value: int
     strict: bool
+    widened: bool = False  # given as a float, and moved out to take in all that rounds to it
 
 
 @dataclass(frozen=True)

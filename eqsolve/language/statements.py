@@ -5,17 +5,20 @@ import math
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
-from fractions import Fraction
 from typing import Any
 
 from eqsolve.errors import InputError, real, suggestion
 from eqsolve.language import limits
-from eqsolve.language.advice import reading_notes
+from eqsolve.language.advice import continuation_notes, reading_notes
+from eqsolve.language.given import float_end, given_value, is_exact
 from eqsolve.language.graph import Graph, NotRepresentable
+from eqsolve.language.lists import expand_lists
 from eqsolve.language.lowering import Condition, Lowering, holds
 from eqsolve.language.problem import Limit, Problem
 from eqsolve.language.tree import Statement, Tree, names_in, show
 
+_MOST_LAYOUT_NOTES = 5
+_BUILTIN = ("π", "pi", "e")
 _INFINITY = ("inf", "Inf", "oo", "infinity")
 
 
@@ -76,13 +79,9 @@ def _ranged_names(inequalities: list[Statement], builtin: set[str]) -> set[str]:
     return found
 
 
-def _exact(graph: Graph, what: str, value: object) -> int:
-    """A Python number read as the decimal that it prints as."""
-    number = real(what, value)
-    try:
-        return graph.number(value if isinstance(value, int | Fraction) else Fraction(repr(number)))
-    except NotRepresentable as reason:
-        raise InputError(f"{what} {reason}.") from None
+def _constant_names(statements: list[Statement], given: set[str]) -> set[str]:
+    known = {*given, *_BUILTIN, *_INFINITY}
+    return known | _definitions(statements, known, set()).keys()
 
 
 class _Sorter:
@@ -106,14 +105,14 @@ class _Sorter:
                     f"The names are: {', '.join(sorted(self.used)[:20])}."
                 )
 
-    def release_builtins(self, claimed: set[str]) -> None:
-        """Hand pi and e to the user who bounds or defines them."""
+    def release_builtins(self, claimed: set[str], symbols: set[str]) -> None:
+        """Hand pi and e to the user who bounds or defines them, or has SymPy symbols so named."""
         short = len(self.equations) > len(self.used - self.builtin.keys())
         defined = {_defined_name(s) for s in self.equations}
         for name in ("pi", "e"):
             trial = set(self.builtin) - {name}
             constant = name in defined and name in _definitions(self.equations, trial, claimed)
-            if name in claimed or constant or (name in defined and short):
+            if name in claimed or name in symbols or constant or (name in defined and short):
                 del self.builtin[name]
 
     def define_constants(self, given: dict[str, int], ranged: set[str]) -> None:
@@ -130,8 +129,8 @@ class _Sorter:
         defining = set(found.values())
         self.equations = [s for index, s in enumerate(self.equations) if index not in defining]
 
-    def add_limit(self, unknown: int, sign: int, value: int, strict: bool) -> None:
-        self.limits.append(Limit(unknown, sign, value, strict))
+    def add_limit(self, unknown: int, sign: int, value: int, strict: bool, widened: bool = False) -> None:
+        self.limits.append(Limit(unknown, sign, value, strict, widened))
         gap = self.graph.sum([(unknown, sign), (value, -sign)])
         self.lowering.conditions[Condition(gap, ">" if strict else ">=", False)] = None
 
@@ -168,11 +167,15 @@ class _Sorter:
             low, high = pair
         except (TypeError, ValueError):
             raise InputError(f"bounds[{name!r}] must be a pair (low, high), not {pair!r}.") from None
+        what = f"A bound of {name}"
         for sign, end in ((1, low), (-1, high)):
-            if end is not None and real(f"A bound of {name}", end, infinite=True) != -sign * math.inf:
-                self.add_limit(
-                    self.graph.name(name), sign, _exact(self.graph, f"A bound of {name}", end), False
-                )
+            if end is None or real(what, end, infinite=True) == -sign * math.inf:
+                continue
+            value = given_value(self.lowering, what, end)
+            widened = not is_exact(end) and value != self.graph.zero
+            if widened:
+                value = self.graph.number(float_end(end, -sign))
+            self.add_limit(self.graph.name(name), sign, value, False, widened)
 
     def refuse_empty_ranges(self) -> None:
         g = self.graph
@@ -208,20 +211,26 @@ def build_model(
     parameter: str | None = None,
 ) -> Model:
     """`constants` override the text's own. A `parameter` is a constant that stays a name in the graph."""
+    bounds, constants = _by_name("bounds", bounds), _by_name("constants", constants)
+    named = {*constants, parameter} if parameter else set(constants)
+    statements, list_notes = expand_lists(statements, _constant_names(statements, named) - bounds.keys())
     sorter = _Sorter(statements)
     g = sorter.graph
     if not sorter.equations:
         raise InputError("There is no equation. Give at least one, such as x^2 = 2.")
-    bounds, constants = _by_name("bounds", bounds), _by_name("constants", constants)
-    given = {name: _exact(g, f"The constant {name}", value) for name, value in constants.items()}
+    layout_notes = [*list_notes, *continuation_notes(statements)]
+    given = {
+        name: given_value(sorter.lowering, f"The constant {name}", value) for name, value in constants.items()
+    }
     swept = {parameter: g.name(parameter)} if parameter else {}
-    for what, named in (("bounds", bounds), ("constants", given), ("The sweep", swept)):
-        sorter.check_names(what, named)
+    for what, mapping in (("bounds", bounds), ("constants", given), ("The sweep", swept)):
+        sorter.check_names(what, mapping)
     given |= swept
     for name in sorted(bounds.keys() & given.keys()):
         raise InputError(f"{name} has both bounds and a constant value. Give only one of them.")
     ranged = (_ranged_names(sorter.inequalities, set(sorter.builtin)) | bounds.keys()) - given.keys()
-    sorter.release_builtins(ranged | given.keys())
+    symbols = {name for statement in statements for name in statement.symbols}
+    sorter.release_builtins(ranged | given.keys(), symbols)
     sorter.define_constants(given, ranged)
     names = sorted(sorter.used - sorter.lowering.values.keys(), key=_natural)
     if not names:
@@ -231,7 +240,7 @@ def build_model(
     unknowns = [g.name(name) for name in names]
     residuals = [sorter.residual(statement) for statement in sorter.equations]
     try:
-        for sides, relations in sorter.inequalities:
+        for sides, relations, *_ in sorter.inequalities:
             for left, relation, right in zip(sides, relations, sides[1:], strict=False):
                 sorter.add_inequality(left, relation, right)
         for name, pair in bounds.items():
@@ -243,5 +252,6 @@ def build_model(
         ) from None
     conditions = list(sorter.lowering.conditions)
     problem = Problem(g, unknowns, residuals, conditions, sorter.limits, tuple(swept.values()))
-    notes = [*reading_notes(statements, names, sorter.used, set(sorter.builtin)), *sorter.lowering.notes]
+    name_notes = reading_notes(statements, names, sorter.used, set(sorter.builtin))
+    notes = [*layout_notes[:_MOST_LAYOUT_NOTES], *name_notes, *sorter.lowering.notes]
     return Model(problem, names, sorter.constants, statements, sorter.equations, notes)

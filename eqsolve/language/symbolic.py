@@ -43,10 +43,17 @@ def to_sympy(graph: Graph, roots: list[int]) -> list[Any]:
     return [built[node] for node in roots]
 
 
+def _digits(number: Any) -> str:
+    """A SymPy Float as the decimal that it prints as. One that came from a float prints as that did."""
+    return repr(float(number)) if sympy.Float(float(number)) == number else str(number)
+
+
 def _tree(expression: Any, place: Place, depth: int = 0) -> Tree:
     if depth > limits.NESTING:
         raise place.error(f"the expression is nested more than {limits.NESTING} deep.")
     if expression.is_Symbol:
+        if expression.name == "π":
+            raise place.error("a symbol cannot be called π. Use sympy.pi, or another name.")
         return Tree("name", expression.name, (), place)
     if expression is sympy.pi:
         return Tree("name", "π", (), place)
@@ -56,7 +63,7 @@ def _tree(expression: Any, place: Place, depth: int = 0) -> Tree:
         if expression < 0:
             return Tree("sum", "-", (_tree(-expression, place),), place)
         if expression.is_Float:
-            return Tree("number", repr(min(float(expression), 1.7e308)), (), place)
+            return Tree("number", _digits(expression), (), place)
         if max(expression.p, expression.q) >= 10**limits.DIGITS:
             raise place.error(f"a number has more than {limits.DIGITS} digits. Shorten it.")
         top, bottom = (Tree("number", str(part), (), place) for part in (expression.p, expression.q))
@@ -71,13 +78,18 @@ def _tree(expression: Any, place: Place, depth: int = 0) -> Tree:
     return Tree("call", "ln" if name == "log" else NAMES[name], parts, place)
 
 
+def constant_tree(expression: Any) -> Tree:
+    return _tree(expression, Place(1, 1, ""))
+
+
 def from_sympy(item: Any, line: int) -> Statement:
     place = Place(line, 1, "")
+    symbols = tuple(str(symbol) for symbol in getattr(item, "free_symbols", ()))
     if isinstance(item, sympy.core.relational.Relational):
         relation = "=" if item.rel_op == "==" else item.rel_op
-        return Statement((_tree(item.lhs, place), _tree(item.rhs, place)), (relation,))
+        return Statement((_tree(item.lhs, place), _tree(item.rhs, place)), (relation,), symbols=symbols)
     if isinstance(item, sympy.Expr):
-        return Statement((_tree(item, place),), ())
+        return Statement((_tree(item, place),), (), symbols=symbols)
     raise InputError(
         f"Equation {line} is of type {type(item).__name__}. Give text, a SymPy expression or sympy.Eq(a, b)."
     )

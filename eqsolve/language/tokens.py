@@ -23,19 +23,25 @@ class Place(NamedTuple):
 
 
 class Token(NamedTuple):
-    kind: str  # "number", "name", "raised", "end", or the operator itself
+    kind: str  # "number", "name", "raised", "and", "gap", "end", or the operator itself
     text: str
     start: int
     stop: int
 
 
 CLOSERS = {"(": ")", "[": "]", "{": "}"}
+RELATIONS = ("=", "<", "<=", ">", ">=", "!=")
+STARTS_FACTOR = ("number", "name", "(", "[", "{", "√", "∛", "frac")
 _RAISED = "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻"
 _LETTER = rf"[^\W\d_π{_RAISED}₀-₉¼-¾⅐-⅞º]"
 _SUBSCRIPT = r"(?:_\{(?:\\(?:text|mathrm)\{\w+\}|\w+)\})?"
 _PATTERN = re.compile(
-    rf"""(?P<skip>[\s$&\u200b-\u200f\u2060\ufeff]+|\\[,;:!\ ()\[\]]|\\(?:begin|end)\{{[a-z*]+\}}
-        |\\left\s*\\\{{(?=\s*\\begin)|\\right\.|\\(?:left|right|[bB]igg?[lr]?|q?quad|displaystyle)(?![a-zA-Z]))
+    rf"""(?P<skip>[\s\u200b-\u200f\u2060\ufeff]+|\\[,;:!\ ]|\\left\s*\\\{{(?=\s*\\begin)|\\(?:left|right)\.
+        |\\(?:left|right|[bB]igg?[lr]?|displaystyle|nonumber|notag)(?![a-zA-Z]))
+    |(?P<gap>\$|\\[()\[\]]|\\q?quad(?![a-zA-Z])
+        |\\begin\{{(?:array|alignat\*?|alignedat)\}}\s*\{{[a-z|\d\ ]*\}}|\\(?:begin|end)\{{[a-z*]+\}})
+    |(?P<row>\\\\(?:\[\s*-?[\d.]+\s*(?:pt|em|ex|mm|cm)\s*\])?)
+    |(?P<conjunction>\\(?:text|mathrm)\{{\s*and\s*\}}|\\&|\\(?:land|wedge)(?![a-zA-Z])|∧)
     |(?P<number>(?:[0-9]+(?:\.(?![*/^])[0-9]*)?|\.[0-9]+)(?:[eE][-+−]?[0-9]+)?)
     |(?P<name>{_LETTER}(?:{_LETTER}|[0-9₀-₉]|_(?!\{{))*{_SUBSCRIPT})
     |(?P<raised>[{_RAISED}]+)
@@ -56,14 +62,14 @@ _SPELLINGS = {
     "!=": r"!= ~= ≠ \ne \neq",
     "<": r"< \lt",
     ">": r"> \gt",
-    ";": r"; \\",
+    "and": "and",
     "°": r"° º \degree",
     "√": r"√ \sqrt",
     "|": r"| \lvert \rvert \vert",
     "{": r"{ \{",
     "}": r"} \}",
     "frac": r"\frac \dfrac \tfrac",
-    **{symbol: symbol for symbol in "+()[],∛"},
+    **{symbol: symbol for symbol in "+()[],;&∛"},
 }
 _OPERATORS = {spelling: kind for kind, spellings in _SPELLINGS.items() for spelling in spellings.split()}
 _SPECIAL_NAMES = {"π": "pi", "∞": "inf", r"\infty": "inf"}
@@ -72,7 +78,11 @@ GREEK = re.compile(
     r"|upsilon|phi|chi|psi|omega)",
     re.IGNORECASE,
 )
-_WORDS = re.compile("import|from|def|class|return|for|while|if|elif|else|and|or|not|with|assert|solve|where")
+_WORDS = re.compile("import|from|def|class|return|for|while|if|elif|else|or|not|with|assert|solve|where")
+_LAYOUT = {"gap": "gap", "row": ";", "conjunction": "and"}
+_LINE_END = re.compile(r"\r*\n|[\r\v\f\x1c-\x1e\x85\u2028\u2029]")
+# What Python makes of \times or \frac in a string that is not raw.
+_SWALLOWED_BACKSLASH = re.compile(r"\t(?:imes|heta|frac\{|ext\{|anh?\s*[({\\])|\frac\{|\var(?:phi|eps|theta)")
 _HINTS = {
     "\ufffd": "The file has a byte here that its encoding lacks. Save it as UTF-8.",
     "%": "Write a percentage as a decimal (0.05), and start a comment with #.",
@@ -98,6 +108,8 @@ def _classify(group: str, text: str, place: Place) -> tuple[str, str]:
         return "name", _name(text)
     if group == "raised":
         return group, text.translate(str.maketrans(_RAISED, "0123456789+-"))
+    if group in _LAYOUT:
+        return _LAYOUT[group], text
     if group == "degree":
         return "°", "°"
     if text in _OPERATORS:
@@ -156,6 +168,11 @@ def tokenize(text: str) -> Iterator[tuple[int, str, list[Token]]]:
     """The number, text and tokens of each line that holds any."""
     if len(text) > limits.TEXT_LENGTH:
         raise InputError(f"The text has {len(text):,} characters; the limit is {limits.TEXT_LENGTH:,}.")
-    for line, source in enumerate(re.split(r"\r*\n|[\r\x85\u2028\u2029]", text), 1):
+    if swallowed := _SWALLOWED_BACKSLASH.search(text):
+        before = _LINE_END.split(text[: swallowed.start()])
+        raise Place(len(before), len(before[-1]) + 1, "").error(
+            "a LaTeX command has lost its backslash. In Python, write LaTeX in a raw string: r'...'."
+        )
+    for line, source in enumerate(_LINE_END.split(text), 1):
         if tokens := _tokens(line, source):
             yield line, source, [*tokens, Token("end", "", tokens[-1].stop, tokens[-1].stop)]

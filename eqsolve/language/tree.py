@@ -23,6 +23,8 @@ class Tree(NamedTuple):
 class Statement(NamedTuple):
     sides: tuple[Tree, ...]
     relations: tuple[str, ...]
+    joint: str = ""  # "," or "and", if that ties it to the statement before
+    symbols: tuple[str, ...] = ()  # the names that came as SymPy symbols, and so are the user's own
 
     @property
     def is_equation(self) -> bool:

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from eqsolve.arrays import Floats
+from eqsolve.clock import NEVER, Deadline
 from eqsolve.jit import kernel
 from eqsolve.tape.linear import invert
 from eqsolve.tape.points import differentiate, l1_residual
@@ -72,7 +73,7 @@ def _descend(
                 x[j] = value[j]
 
 
-def _descend_sparse(tape: Tape, x: Floats) -> float:
+def _descend_sparse(tape: Tape, x: Floats, deadline: Deadline) -> float:
     from scipy.sparse.linalg import lsqr, splu
 
     misfit = math.inf
@@ -81,7 +82,7 @@ def _descend_sparse(tape: Tape, x: Floats) -> float:
             break
         f, jacobian = tape.residuals(x), tape.sparse(np.nan_to_num(tape.slopes(x), posinf=0, neginf=0))
         misfit = float(np.max(np.abs(f) / (tape.slots.size + 1e-300)))
-        if misfit < 2e-16:
+        if misfit < 2e-16 or deadline.passed:
             break
         try:
             step = splu(jacobian.tocsc()).solve(-f)
@@ -95,13 +96,13 @@ def _descend_sparse(tape: Tape, x: Floats) -> float:
     return misfit
 
 
-def descend(tape: Tape, starts: Floats) -> tuple[Floats, Floats]:
+def descend(tape: Tape, starts: Floats, deadline: Deadline = NEVER) -> tuple[Floats, Floats]:
     """Where each start ends, and its largest residual relative to the size of that equation's terms."""
     m, n = tape.shape
     points, misfit = np.array(starts, dtype=float, order="C"), np.empty(len(starts))
     if max(m, n) > DENSE:
         with np.errstate(all="ignore"):
-            return points, np.array([_descend_sparse(tape, x) for x in points])
+            return points, np.array([_descend_sparse(tape, x, deadline) for x in points])
     _descend(
         tape.program, tape.slots, tape.region, points, misfit, np.empty((m + 2, n + m + 1)), np.empty((n, m))
     )

@@ -19,7 +19,11 @@ class ExactRoot(NamedTuple):
 def _simple_number(tape: Tape, unknown: int, low: float, high: float) -> int | None:
     g, middle = tape.problem.graph, low / 2 + high / 2
     for limit in tape.problem.limits:
-        if limit.unknown == unknown and low <= (g.estimates[limit.value] or 0.0) <= high:
+        if (
+            limit.unknown == unknown
+            and not limit.widened
+            and low <= (g.estimates[limit.value] or 0.0) <= high
+        ):
             return limit.value
     if low <= 0 <= high:
         return g.zero

@@ -6,13 +6,17 @@ from collections.abc import Iterator
 import numpy as np
 
 from eqsolve.arrays import Floats, Seed, generator
-from eqsolve.jit import working_time
+from eqsolve.clock import Deadline
 from eqsolve.roots.descent import DENSE, descend
 from eqsolve.roots.ledger import Ledger
 from eqsolve.roots.swarm import VIEWS, View, fly
 
 _STARTS = 24
 _MOST_CLUSTERS = 300
+_MOST_TAILS = 3
+_FLAT_WIDTH = 1e-4  # relative; an undecided box this wide is flat, not merely a multiple root
+_TAIL_START = 1e-3
+_MOST_TAIL_UNKNOWNS = 4
 _UNIFORM_STARTS = (1.0, -1.0, 0.0, 0.1, -0.1, 10.0)
 
 
@@ -45,14 +49,14 @@ class Explorer:
     def rng(self) -> np.random.Generator:
         return generator(self.seed)
 
-    def follow(self, starts: Floats, deadline: float) -> None:
+    def follow(self, starts: Floats, deadline: Deadline) -> None:
         """Run Newton from each start, and hand what it finds to the ledger."""
-        ledger, (points, misfit) = self.ledger, descend(self.tape, starts)
+        ledger, (points, misfit) = self.ledger, descend(self.tape, starts, deadline)
         judged = 0
         order = np.lexsort((misfit, np.abs(points).max(axis=1) > 1e8))  # far points are often asymptotes
         for x in points[order[misfit[order] < 1e-7]]:
             key = x.astype(np.float32).tobytes()
-            if key in self.tried or ledger.knows(x, 1e-9) or working_time() > deadline or ledger.try_proof(x):
+            if key in self.tried or ledger.knows(x, 1e-9) or deadline.passed or ledger.try_proof(x):
                 continue
             # Where many have been doubtful, the judge gets only an occasional one.
             if judged < 2 and (self.doubtful < 12 or self.rounds % 16 == 0) and not ledger.knows(x, 1e-5):
@@ -62,7 +66,7 @@ class Explorer:
                 self.doubtful += 2 * (root is None)
                 ledger.add_checked(root)
 
-    def explore(self, waiting: Floats, deadline: float) -> None:
+    def explore(self, waiting: Floats, deadline: Deadline) -> None:
         """One round over the boxes that are still waiting."""
         tape, rng, number = self.tape, self.rng, self.rounds
         self.rounds += 1
@@ -81,11 +85,11 @@ class Explorer:
         starts = np.vstack([plain, view.points(swarm.x), view.sample(rng, count), in_boxes])
         self.follow(np.clip(starts, *tape.region.T), deadline)
 
-    def examine(self, undecided: Floats, deadline: float) -> None:
+    def examine(self, undecided: Floats, deadline: Deadline) -> None:
         """Boxes too small to split hold multiple roots, roots on a kink or an edge, poles, or nothing."""
         ledger, judge, misses = self.ledger, self.ledger.judge, 0
         for hull in clusters(undecided):
-            if working_time() > deadline or misses > 20:
+            if deadline.passed or misses > 20:
                 return
             middle, width, before = hull.mean(axis=1), hull[:, 1] - hull[:, 0], len(ledger.roots)
             if (width > 0.05 * np.maximum(np.abs(middle), 1e-3)).any():
@@ -99,3 +103,16 @@ class Explorer:
                 ):
                     ledger.add_checked(judge.limit_from(middle + side * width))
             misses += len(ledger.roots) == before
+
+    def follow_tails(self, boxes: Floats, deadline: Deadline) -> None:
+        """Where floating point shows the equations as flat, high precision may still find a root."""
+        if self.tape.n > _MOST_TAIL_UNKNOWNS or self.tape.m != self.tape.n:
+            return
+        nearest = np.clip(0.0, boxes[..., 0], boxes[..., 1])
+        is_wide = (boxes[..., 1] - boxes[..., 0] > _FLAT_WIDTH * np.abs(nearest)).any(axis=1)
+        starts = nearest[is_wide & (np.abs(nearest).max(axis=1) > _TAIL_START)]
+        starts = starts[np.argsort(np.abs(starts).max(axis=1), kind="stable")]
+        _, firsts = np.unique(np.sign(starts), axis=0, return_index=True)  # the nearest in each direction
+        for start in starts[np.sort(firsts)[:_MOST_TAILS]]:
+            if not deadline.passed:
+                self.ledger.add_checked(self.ledger.judge.along_tail(start))

@@ -9,6 +9,15 @@ from eqsolve.arrays import Floats
 class Found(NamedTuple):
     x: Floats
     box: Floats | None = None  # proved to hold exactly one root
+    rough: bool = False  # only as many digits are given as the box settles
+
+
+class NearMiss(NamedTuple):
+    """A root that lies beyond the end of a range by less than that end was rounded."""
+
+    unknown: int
+    value: float
+    end: float
 
 
 @dataclass
@@ -18,3 +27,5 @@ class Findings:
     best_fit: Floats | None = None
     notes: list[str] = field(default_factory=list)
     interrupted: bool = False
+    too_few_equations: bool = False
+    just_outside: list[NearMiss] = field(default_factory=list)

@@ -3,16 +3,16 @@
 import numpy as np
 
 from eqsolve.arrays import Floats
-from eqsolve.jit import working_time
+from eqsolve.clock import Deadline, OutOfTime
 from eqsolve.roots.descent import DENSE
 from eqsolve.roots.swarm import VIEWS, View
 from eqsolve.tape.tape import Tape
 
 
-def best_fit(tape: Tape, rng: np.random.Generator, seconds: float) -> Floats | None:
+def best_fit(tape: Tape, rng: np.random.Generator, deadline: Deadline) -> Floats | None:
     from scipy.optimize import least_squares
 
-    deadline, large = working_time() + seconds, max(tape.shape) > DENSE
+    large = max(tape.shape) > DENSE
     low, high = tape.region.T
     bounds = (low, np.where(low < high, high, np.nextafter(low, np.inf)))
     best, least = None, np.inf
@@ -22,8 +22,8 @@ def best_fit(tape: Tape, rng: np.random.Generator, seconds: float) -> Floats | N
         f = tape.residuals(x) if tape.objective(x[None])[0] < 1e150 else np.full(tape.m, np.inf)
         if f @ f < least * (1 - 1e-15):
             best, least = x.copy(), float(f @ f)
-        if working_time() > deadline and best is not None:
-            raise TimeoutError
+        if deadline.passed and best is not None:
+            raise OutOfTime
         return f
 
     def jacobian(x: Floats) -> Floats:
@@ -47,6 +47,6 @@ def best_fit(tape: Tape, rng: np.random.Generator, seconds: float) -> Floats | N
             )
         except (ValueError, np.linalg.LinAlgError):  # undefined at the start
             continue
-        except TimeoutError:
+        except OutOfTime:
             break
     return best

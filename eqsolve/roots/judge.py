@@ -1,67 +1,58 @@
-"""Decides whether a point that could not be proved is near a root, and gives roots their last digits."""
+"""Decides whether a point that could not be proved is near a root."""
 
-import operator
-from functools import cache, cached_property, partial
+import functools
 
 import numpy as np
 
 from eqsolve.arrays import Floats
+from eqsolve.clock import NEVER, Deadline, OutOfTime
+from eqsolve.roots import tails
 from eqsolve.roots.descent import DENSE
 from eqsolve.roots.exact import exact_root
-from eqsolve.roots.limit import Limit
-from eqsolve.tape.precise import Evaluator, Undefined
+from eqsolve.roots.limit import PRECISIONS, Limit, TooFine
+from eqsolve.roots.newton import Newton
 from eqsolve.tape.tape import Tape
+
+_EXACT_REACHES = (1e-13, 1e-7)  # relative distances within which a simple number is tried
+_NEAR_ZERO = 1e-100
+_SIX_DIGITS = 1e-6  # of the largest value
+_FOUR_DIGITS = 1e-4  # of each value
+_LOST_IN_ROUNDING = 1e-11  # a value this small against the terms around it cannot have four digits
 
 
 class Judge:
-    def __init__(self, tape: Tape) -> None:
-        self.tape, problem = tape, tape.problem
-        self._evaluator = cache(partial(Evaluator, problem.graph, problem.equations, problem.unknowns))
+    """Past the `deadline` it accepts nothing that needs high precision."""
 
-    @cached_property
-    def _limit(self) -> Limit:
-        return Limit(self.tape)
-
-    def refine(self, x: Floats, box: Floats) -> Floats:
-        """The nearest floats to the simple root in `box`."""
-        tape = self.tape
-        if tape.n > DENSE:
-            return x
-        ends = box.tolist()
-        may_be_zero = [low <= 0 <= high for low, high in ends]
-        # A tight box shows that rounding does little harm here, so a few more digits are enough.
-        evaluate = self._evaluator(128 if all(high - low < 1e-10 * abs(low) for low, high in ends) else 1200)
-        point = [evaluate.mp.mpf(0 if zero else v) for v, zero in zip(x.tolist(), may_be_zero, strict=True)]
-        try:
-            inverse = np.linalg.inv(tape.jacobian(x))
-            for _ in range(5):
-                step = (inverse @ list(map(float, evaluate(point, tape.parameters)))).tolist()
-                point = list(map(operator.sub, point, step))
-                refined = list(map(float, point))
-                moving = [j for j, v in enumerate(refined) if not abs(step[j]) <= 1e-12 * abs(v)]
-                if not moving:
-                    break
-        except (Undefined, np.linalg.LinAlgError):
-            return x
-        for j in moving:
-            refined[j] = 0.0 if may_be_zero[j] else refined[j]
-        inside = all(low <= v <= high for v, (low, high) in zip(refined, ends, strict=True))
-        return np.array(refined) if inside else x
+    def __init__(self, tape: Tape, deadline: Deadline = NEVER) -> None:
+        self.tape = tape
+        self.deadline = deadline
+        self._limit = functools.cache(functools.partial(Limit, tape))
 
     def verify(self, x: Floats, box: Floats | None = None) -> Floats | None:
         """A root near `x`, if there is one. `box` is where it is expected."""
         if not np.isfinite(x).all():
             return None
-        reaches = (width * np.abs(x) + 1e-100 for width in (1e-13, 1e-7))
+        reaches = (width * np.abs(x) + _NEAR_ZERO for width in _EXACT_REACHES)
         for trial in (np.column_stack([x - r, x + r]) for r in reaches) if box is None else [box]:
             exact = exact_root(self.tape, trial)
             if exact and exact.allowed is not None:
                 return np.array(exact.point) if exact.allowed else None
         return self.limit_from(x)
 
+    def _converge(self, x: Floats) -> Floats | None:
+        for bits in PRECISIONS:
+            try:
+                self.deadline.check()
+                return self._limit(bits)(x, self.deadline)
+            except TooFine:
+                continue
+            except OutOfTime:
+                break
+        return None
+
     def limit_from(self, x: Floats) -> Floats | None:
         """The root that Newton's method in high precision reaches from `x`, if the conditions allow it."""
-        root = self._limit(x)
+        root = self._converge(x)
         if root is None:
             return None
         root = np.clip(root, *self.tape.region.T)
@@ -71,8 +62,32 @@ class Judge:
         trials = root + np.vstack([k * np.diag(np.spacing(root)) for k in (1, -1, 2, -2)])
         return next(iter(trials[self.tape.objective(trials, ranges=False) < np.inf]), root)
 
+    def along_tail(self, x: Floats) -> Floats | None:
+        """A root that lies beyond `x` where floating point shows the equations as flat."""
+        try:
+            end = tails.follow_tail(Newton(self.tape, tails.BITS), x, self.deadline)
+        except OutOfTime:
+            return None
+        return None if end is None else self.verify(end)
 
-def is_near(x: Floats, root: Floats, region: Floats) -> bool:
-    """Whether `x` has the root to about six digits. A zero is measured against its range, or against 1."""
-    size = np.where(root == 0, np.minimum(1, region[:, 1] / 2 - region[:, 0] / 2), np.abs(root))
-    return bool((np.abs(x - root) <= np.minimum(1e-6 * size.max(), 1e-4 * size)).all())
+    def is_near(self, x: Floats, root: Floats) -> bool:
+        """Whether `x` has the root to about six digits.
+
+        A zero is measured against its range, or against 1. So is a value that floating point cannot tell
+        from zero in these equations, such as x in exp(x) + 1e-34 = 1.
+        """
+        region = self.tape.region
+        as_zero = np.minimum(1, region[:, 1] / 2 - region[:, 0] / 2)
+        is_lost = np.abs(root) <= _LOST_IN_ROUNDING * self._leverage(root)
+        size = np.where(is_lost, np.maximum(as_zero, np.abs(root)), np.abs(root))
+        allowed = np.minimum(_SIX_DIGITS * size.max(), _FOUR_DIGITS * size)
+        return bool((np.abs(x - root) <= allowed).all())
+
+    def _leverage(self, root: Floats) -> Floats:
+        """The change in each unknown that matches the terms of the equation that feels it most, up to 1."""
+        tape = self.tape
+        slopes = np.abs(tape.slopes(root))
+        changes = np.nan_to_num(tape.slots.size[tape.rows] / slopes, nan=np.inf, posinf=np.inf)
+        leverage = np.ones(tape.n)
+        np.minimum.at(leverage, tape.program.columns, changes)
+        return leverage

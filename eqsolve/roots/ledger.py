@@ -6,10 +6,12 @@ from collections.abc import Callable
 import numpy as np
 
 from eqsolve.arrays import Floats
+from eqsolve.language.lowering import Condition, holds
 from eqsolve.roots.descent import DENSE, descend
-from eqsolve.roots.exact import exact_root
+from eqsolve.roots.exact import ExactRoot, exact_root
 from eqsolve.roots.findings import Found
 from eqsolve.roots.judge import Judge
+from eqsolve.roots.polish import Polisher, Side, shortest_decimals
 
 
 def _is_tiny(box: Floats) -> bool:
@@ -19,7 +21,8 @@ def _is_tiny(box: Floats) -> bool:
 class Ledger:
     """`doubt` is set once a box that may hold a root has been closed without a proof."""
 
-    def __init__(self, judge: Judge, certify: Callable[[Floats], Floats | None]) -> None:
+    def __init__(self, judge: Judge, polisher: Polisher, certify: Callable[[Floats], Floats | None]) -> None:
+        self.polisher = polisher
         self.judge, self.tape, self.certify = judge, judge.tape, certify
         self.roots: list[Found] = []
         self.boxes = np.empty((8, self.tape.n, 2))  # one around each root
@@ -52,17 +55,18 @@ class Ledger:
             return True
         return False
 
-    def _undecided_conditions(self, box: Floats) -> list[bool] | None:
-        """For each condition that the box does not settle, whether it is of the domain. None if one fails."""
-        conditions, undecided = self.tape.problem.conditions, []
+    def _undecided_conditions(self, box: Floats) -> list[Condition] | None:
+        """The conditions that the box does not settle. None if one of them fails all over it."""
+        conditions = self.tape.problem.conditions
         ranges = self.tape.enclose_conditions(box).tolist() if conditions else []
-        for (_, relation, domain), (low, high) in zip(conditions, ranges, strict=True):
-            if (high < 0 and relation != "!=") or (
-                relation != ">=" and high == 0 and (relation == ">" or low == 0)
-            ):
+        undecided = []
+        for condition, (low, high) in zip(conditions, ranges, strict=True):
+            signs = [sign for sign, met in ((-1, low < 0), (0, low <= 0 <= high), (1, high > 0)) if met]
+            outcomes = {holds(sign, condition.relation) for sign in signs}
+            if outcomes == {False}:
                 return None
-            if not (low > 0 or high < 0 or (relation == ">=" and low == high)):
-                undecided.append(domain)
+            if outcomes != {True} or (low == 0 < high and condition.domain):
+                undecided.append(condition)
         return undecided
 
     def add_unique(self, box: Floats) -> None:
@@ -70,19 +74,38 @@ class Ledger:
         undecided = self._undecided_conditions(box)
         if undecided is None or self._is_repeat(box):
             return
-        middle, square = box[:, 0] / 2 + box[:, 1] / 2, self.tape.m == self.tape.n
-        tiny = _is_tiny(box)
-        if square and tiny and not undecided:
-            return self._append(Found(self.judge.refine(middle, box), box))
+        square = self.tape.m == self.tape.n
+        provable = _is_tiny(box) and not any(condition.domain for condition in undecided)
+        if square and provable and not undecided:
+            self._add_proven(box)
+            return
         exact = exact_root(self.tape, box)
         if exact and exact.allowed is False:
             return
-        x = np.array(exact.point) if exact and exact.allowed else self.judge.limit_from(middle)
-        inside = x is not None and bool(((box[:, 0] <= x) & (x <= box[:, 1])).all())
-        proven = inside and tiny and (square or exact is not None) and not any(undecided)
-        self.doubt |= not proven
-        if inside and x is not None:
-            self._append(Found(x, box if proven else None))
+        if exact and exact.allowed:
+            self.doubt |= not provable
+            self._append(Found(np.array(exact.point), box if provable else None))
+        elif provable and (square or exact):
+            self._add_if_allowed(box, undecided, exact)
+        else:
+            self.doubt = True
+            x = self.judge.limit_from(box[:, 0] / 2 + box[:, 1] / 2)
+            if x is not None and ((box[:, 0] <= x) & (x <= box[:, 1])).all():
+                self._append(Found(x))
+
+    def _add_proven(self, box: Floats) -> None:
+        x = self.polisher.nearest_floats(box, self.judge.deadline)
+        self._append(Found(shortest_decimals(box), box, rough=True) if x is None else Found(x, box))
+
+    def _add_if_allowed(self, box: Floats, undecided: list[Condition], exact: ExactRoot | None) -> None:
+        """The box certainly holds a zero, but straddles the end of a range."""
+        side = self.polisher.side(box, undecided, self.judge.deadline) if undecided else Side.INSIDE
+        if side is Side.INSIDE and exact:
+            self._append(Found(np.array(exact.point), box))
+        elif side is Side.INSIDE:
+            self._add_proven(box)
+        elif side is not Side.OUTSIDE:
+            self.doubt = True
 
     def try_proof(self, x: Floats) -> bool:
         box = self.certify(np.column_stack([x, x]))

@@ -1,166 +1,184 @@
-"""Newton's method in 1,200 digits: the test of a root that cannot be proved.
+"""Newton's method in 1,200 digits or more: the test of a root that cannot be proved.
 
 No fixed residual can serve: exp(x) is tiny far to the left, and has no root. Here the steps must die out, and
-each residual must collapse by more than the whole range of floating point.
+each residual must collapse by more than the whole range of floating point, and past its own finest detail.
 """
 
 import math
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
 from eqsolve.arrays import Floats
-from eqsolve.jit import working_time
-from eqsolve.roots.descent import DENSE
-from eqsolve.tape.precise import Evaluator, Undefined
+from eqsolve.clock import Deadline
+from eqsolve.language.lowering import holds
+from eqsolve.roots.newton import Newton
+from eqsolve.tape.precise import Big, Evaluator, Measured, Undefined
 from eqsolve.tape.tape import Tape
 
-_BITS = 4000
-_NOISE = -3600  # as a power of two
-_PRECISE_JACOBIAN = 16  # the most unknowns for which the Jacobian is formed in high precision too
-_SECONDS = 2.0
+PRECISIONS = (4000, 12_000)  # in bits; the second is for equations with very fine detail
+_DEPTH_SHARE = 0.35  # of the bits: the deepest detail that can be judged
+_IDENTITY_SHARE = 0.1  # the same, for an equation that seems to hold all around the root
+_PAST_DETAIL = 64  # bits
+_COLLAPSE = 1100  # bits: more than from 1 to the smallest float
+_FLOAT_COLLAPSE = 330  # with a Jacobian in floating point, which converges slowly on a multiple root
+_OWN_COLLAPSE = 200  # against the first residual alone; at the edge of a square root the pull is huge
+_FIRST_OFFSET = 1e-17  # a residual is never taken to start lower than this share of its pull
+_STILL = 1e-20
+_DIED_OUT = 1e-10
+_ERROR_MARGIN = 1e3
+_VANISH_MARGIN = 66  # bits
+_MOST_STEPS = 90
+_STALLED = 0.8
+_EXTRAPOLATION = (0.05, 50)  # the weights between which Anderson's extrapolation helps
+
+
+class TooFine(Exception):
+    """The equations hold detail that this precision cannot see."""
+
+
+class Move(NamedTuple):
+    change: list[Big]
+    target: list[Big]
+
+
+class Course(NamedTuple):
+    """Three points of an iteration that has converged."""
+
+    start: list[Big]
+    limit: list[Big]
+    following: list[Big]
+    fall: float  # in bits: the least by which a residual has collapsed
 
 
 class Limit:
-    def __init__(self, tape: Tape) -> None:
-        self.tape, problem = tape, tape.problem
-        self.sums = [problem.graph.terms(node) for node in problem.equations]
-        terms = [term for _, pairs in self.sums for term, _ in pairs]
-        g, conditions = problem.graph, [condition.node for condition in problem.conditions]
+    def __init__(self, tape: Tape, bits: int) -> None:
+        self.tape = tape
+        self.newton = Newton(tape, bits)
+        self.mp = self.newton.mp
+        self.collapse = _COLLAPSE if self.newton.precise else _FLOAT_COLLAPSE
+        problem = tape.problem
+        g = problem.graph
+        conditions = [condition.node for condition in problem.conditions]
         # Where one of these is zero a function jumps, and a limit from one side is not its value.
         forms = (g.nodes[node] for node in g.reachable(problem.equations + conditions))
         self.jumps = [form for form in forms if form[0] in ("sign", "atan2")]
-        lists = (
-            problem.equations,
-            conditions,
-            terms,
-            [node for form in self.jumps for node in (form[1], form[-1])],
-        )
-        self.equations, self.conditions, self.terms, self.at_jumps = (
-            Evaluator(g, nodes, problem.unknowns, _BITS, wary=True) for nodes in lists
-        )
-        self.mp = self.equations.mp
-        self.precise = max(tape.shape) <= _PRECISE_JACOBIAN
-        self.collapse = self.mp.mpf(10) ** (-330 if self.precise else -100)
+        at_jumps = [node for form in self.jumps for node in (form[1], form[-1])]
+        self.at_jumps = Evaluator(g, at_jumps, problem.unknowns, bits)
+        self.conditions = Evaluator(g, conditions, problem.unknowns, bits)
 
-    def __call__(self, x: Floats) -> Floats | None:
+    def __call__(self, x: Floats, deadline: Deadline) -> Floats | None:
         """The root that is reached from `x`, if there is one and the conditions allow it."""
-        nudges = [self.mp.mpf(1e-17) / (j + 1.3) for j in range(len(x))]  # off any hole or kink at x
-        start = [value * (1 + nudge) or nudge**2 for value, nudge in zip(x.tolist(), nudges, strict=True)]
         try:
-            ends = self._converge(start)
-            if ends is None or not self._allowed(start, *ends):
+            course = self._converge(self.newton.nudged(x), deadline)
+            if course is None:
                 return None
+            root = self._rounded(course)
+            if not np.isfinite(root).all():
+                return None
+            accepted = self._past_detail(root, course, deadline) and self._allowed(root, course, deadline)
         except (Undefined, ZeroDivisionError, np.linalg.LinAlgError):
             return None
-        root = np.array(
-            [
-                0.0 if self._vanishes(*values) else float(values[1])
-                for values in zip(start, *ends, strict=True)
-            ]
-        )
-        return root if np.isfinite(root).all() else None
+        return root if accepted else None
 
-    def _residuals(self, point: list[Any]) -> list[Any]:
-        values = self.equations(point, self.tape.parameters)
-        return [value if self.mp.mag(value) > _NOISE else self.mp.zero for value in values]
+    def _rounded(self, course: Course) -> Floats:
+        values = zip(course.start, course.limit, course.following, strict=True)
+        return np.array([0.0 if self._vanishes(*three) else float(three[1]) for three in values])
 
-    def _vanishes(self, first: Any, last: Any, following: Any) -> bool:
+    def _vanishes(self, first: Big, last: Big, following: Big) -> bool:
         """Whether a quantity tends to zero: it is within the error of the last step, or has collapsed."""
-        small = max(1e3 * abs(last - following), 1e20 * self.collapse * abs(first))
-        return bool(abs(last) <= small or self.mp.mag(last) <= _NOISE)
+        collapsed = self.mp.ldexp(abs(first), _VANISH_MARGIN - _COLLAPSE)
+        return bool(abs(last) <= max(_ERROR_MARGIN * abs(last - following), collapsed))
 
-    def _allowed(self, *points: list[Any]) -> bool:
-        def courses(evaluator: Evaluator) -> list[tuple[Any, ...]]:
-            return list(zip(*(evaluator(x, self.tape.parameters) for x in points), strict=True))
+    def _depth(self, evaluator: Evaluator, root: Floats, deadline: Deadline) -> float:
+        """A term that is zero at the root hides nothing, so zeros stay unless that is undefined."""
+        parameters = self.tape.parameters
+        try:
+            depth = evaluator.depth(self.newton.nudged(root, keep_zeros=True), parameters, deadline)
+        except Undefined:
+            depth = evaluator.depth(self.newton.nudged(root), parameters, deadline)
+        if depth > _DEPTH_SHARE * self.mp.prec:
+            raise TooFine
+        return depth
 
-        arguments = courses(self.at_jumps)
-        for form, one, other in zip(self.jumps, arguments[::2], arguments[1::2], strict=True):
-            if self._vanishes(*one) and (form[0] == "sign" or other[1] < 0):
-                return False
-        for (_, relation, _), course in zip(
-            self.tape.problem.conditions, courses(self.conditions), strict=True
-        ):
-            if relation != ">=" if self._vanishes(*course) else course[1] < 0 and relation != "!=":
-                return False
-        return True
+    def _past_detail(self, root: Floats, course: Course, deadline: Deadline) -> bool:
+        depth = self._depth(self.newton.equations, root, deadline)
+        nearby = self.newton.measure(self.newton.nudged(root), deadline)
+        if depth > _IDENTITY_SHARE * self.mp.prec and any(each.is_noise for each in nearby):
+            raise TooFine
+        return course.fall >= depth + _PAST_DETAIL
 
-    def _finest_details(self, point: list[Any]) -> list[Any]:
-        """For each equation, the size of its smallest term, or of the last digit of its constant."""
-        values = iter(self.terms(point, self.tape.parameters))
-        return [
-            min([self.mp.one / constant.denominator, *(abs(next(values) * float(q)) or 1 for _, q in pairs)])
-            for constant, pairs in self.sums
+    def _limits(self, evaluator: Evaluator, root: Floats, course: Course, deadline: Deadline) -> list[Big]:
+        """What each value tends to: exactly zero where it vanishes."""
+        parameters = self.tape.parameters
+        firsts = evaluator(course.start, parameters, deadline)
+        lasts = evaluator.measure(course.limit, parameters, deadline)
+        followings = evaluator(course.following, parameters, deadline)
+        limits = [
+            0 if last.is_noise or self._vanishes(first, last.value, following) else last.value
+            for first, last, following in zip(firsts, lasts, followings, strict=True)
         ]
+        if not all(limits) and course.fall < self._depth(evaluator, root, deadline) + _PAST_DETAIL:
+            raise TooFine
+        return limits
 
-    def _converge(self, point: list[Any]) -> tuple[list[Any], list[Any]] | None:
-        """The limit, and the iterate after it."""
-        deadline, start, f = working_time() + _SECONDS, point, self._residuals(point)
-        details, first = self._finest_details(point), None
-        history: list[tuple[list[Any], list[Any]]] = []  # each step, and where it leads
-        sizes: list[Any] = []
-        for _ in range(70):
-            step, pulls = self._step(point, f)
-            ahead = [a + b for a, b in zip(point, step, strict=True)]
-            sizes.append(max(map(abs, step)))
-            first = first or [max(abs(value), 1e-17 * pull) for value, pull in zip(f, pulls, strict=True)]
-            # At the edge of a square root, the pull is huge and the residual falls only half as far.
-            small = all(
-                abs(value) <= min(self.collapse * max(initial, pull), 1e-60 * initial, 1e-20 * detail)
-                for value, initial, pull, detail in zip(f, first, pulls, details, strict=True)
-            )
-            still = all(
-                abs(d) <= 1e-20 * abs(a) or self._vanishes(s, a, a + d)
-                for s, a, d in zip(start, point, step, strict=True)
-            )
-            if small and still and sizes[-1] <= 1e-10 * max(sizes):
-                return point, ahead
-            if working_time() > deadline or (len(sizes) > 5 and not sizes[-1] < 0.8 * max(sizes[-6:-3])):
-                return None
-            history = [*history[-1:], (step, ahead)]
-            point = self._accelerated(*history) if len(history) == 2 else ahead
-            f = self._residuals(point)
-        return None
+    def _allowed(self, root: Floats, course: Course, deadline: Deadline) -> bool:
+        arguments = self._limits(self.at_jumps, root, course, deadline)
+        for form, first, second in zip(self.jumps, arguments[::2], arguments[1::2], strict=True):
+            if first == 0 and (form[0] == "sign" or second < 0):
+                return False
+        values = self._limits(self.conditions, root, course, deadline)
+        conditions = self.tape.problem.conditions
+        return all(holds(value, each.relation) for value, each in zip(values, conditions, strict=True))
 
-    def _accelerated(self, old: tuple[list[Any], list[Any]], new: tuple[list[Any], list[Any]]) -> list[Any]:
+    def _fall(self, residuals: list[Measured], scales: list[Big]) -> float:
+        """The fewest bits by which any residual lies below its scale."""
+        mag = self.mp.mag
+        pairs = zip(residuals, scales, strict=True)
+        return float(
+            min((mag(scale) - mag(each.value) for each, scale in pairs if each.value), default=math.inf)
+        )
+
+    def _converge(self, start: list[Big], deadline: Deadline) -> Course | None:
+        """Once the test is passed, the iteration goes on while it gains, to tell tiny values from zero."""
+        point = start
+        initial: list[Big] = []
+        sizes: list[Big] = []
+        previous = None
+        course = None
+        for _ in range(_MOST_STEPS):
+            residuals = self.newton.measure(point, deadline)
+            change, pulls = self.newton.step(point, residuals, deadline)
+            move = Move(change, [x + dx for x, dx in zip(point, change, strict=True)])
+            sizes.append(max(map(abs, change)))
+            initial = initial or [
+                max(abs(each.value), _FIRST_OFFSET * pull)
+                for each, pull in zip(residuals, pulls, strict=True)
+            ]
+            fall = self._fall(residuals, [max(pair) for pair in zip(initial, pulls, strict=True)])
+            collapsed = fall >= self.collapse and self._fall(residuals, initial) >= _OWN_COLLAPSE
+            if collapsed and sizes[-1] <= _DIED_OUT * max(sizes) and self._is_still(start, point, move):
+                course = Course(start, point, move.target, fall)
+                if fall > 2 * _DEPTH_SHARE * self.mp.prec:
+                    break
+            if len(sizes) > 5 and not sizes[-1] < _STALLED * max(sizes[-6:-3]):
+                break
+            point = self._accelerated(previous, move) if previous else move.target
+            previous = move
+        return course
+
+    def _is_still(self, start: list[Big], point: list[Big], move: Move) -> bool:
+        return all(
+            abs(dx) <= _STILL * abs(x) or self._vanishes(first, x, x + dx)
+            for first, x, dx in zip(start, point, move.change, strict=True)
+        )
+
+    def _accelerated(self, old: Move, new: Move) -> list[Big]:
         """Anderson's extrapolation, which restores fast convergence at a multiple root or a domain's edge."""
-        change = [a - b for a, b in zip(new[0], old[0], strict=True)]
-        square = self.mp.fdot(change, change)
-        weight = self.mp.fdot(change, new[0]) / square if square else math.inf
-        if not 0.05 < abs(weight) < 50:
-            return new[1]
-        return [a - weight * (a - b) for a, b in zip(new[1], old[1], strict=True)]
-
-    def _step(self, point: list[Any], f: list[Any]) -> tuple[list[Any], list[Any]]:
-        """The least-squares step, and for each equation how much it changes with the unknowns."""
-        tape, mp = self.tape, self.mp
-        if not self.precise:
-            return self._float_step(point, f)
-        columns = []
-        for j, value in enumerate(point):
-            h = mp.ldexp(abs(value) + 1e-50, -1800)
-            moved = self._residuals([*point[:j], value + h, *point[j + 1 :]])
-            columns.append([(a - b) / h for a, b in zip(moved, f, strict=True)])
-        rows = list(zip(*columns, strict=True))
-        pulls = [mp.fdot(map(abs, row), map(abs, point)) for row in rows]
-        norms = [max(map(abs, row)) or mp.one for row in rows]
-        jacobian = mp.matrix([[entry / norm for entry in row] for row, norm in zip(rows, norms, strict=True)])
-        right = mp.matrix([-value / norm for value, norm in zip(f, norms, strict=True)])
-        normal = jacobian.T * jacobian + mp.eye(tape.n) * mp.mpf(10) ** -800
-        return list(mp.lu_solve(normal, jacobian.T * right)), pulls
-
-    def _float_step(self, point: list[Any], f: list[Any]) -> tuple[list[Any], list[Any]]:
-        from scipy.sparse.linalg import lsqr
-
-        tape, x = self.tape, np.array(point, dtype=float)
-        entries, unit = tape.slopes(x), max(map(abs, f)) or 1
-        if not np.isfinite(entries).all():
-            raise Undefined
-        right = np.array([-value / unit for value in f], dtype=float)
-        if max(tape.shape) > 4 * DENSE:
-            step = lsqr(tape.sparse(entries), right, atol=1e-14, btol=1e-14, iter_lim=1000)[0]
-        else:
-            step = np.linalg.lstsq(tape.jacobian(x), right, rcond=1e-14)[0]
-        return [unit * value for value in step.tolist()], [
-            self.mp.mpf(size) for size in tape.slots.size.tolist()
-        ]
+        difference = [a - b for a, b in zip(new.change, old.change, strict=True)]
+        square = self.mp.fdot(difference, difference)
+        weight = self.mp.fdot(difference, new.change) / square if square else math.inf
+        least, most = _EXTRAPOLATION
+        if not least < abs(weight) < most:
+            return new.target
+        return [a - weight * (a - b) for a, b in zip(new.target, old.target, strict=True)]

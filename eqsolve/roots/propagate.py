@@ -7,10 +7,10 @@ from eqsolve.jit import helper
 from eqsolve.roots.splitting import cut, shrank, splittable
 from eqsolve.roots.workspace import Propagation
 from eqsolve.tape import program as p
-from eqsolve.tape.backward import abscissa, factor, first_argument
+from eqsolve.tape.backward import arguments, factor
 from eqsolve.tape.intervals import forward
 from eqsolve.tape.program import Program
-from eqsolve.tape.rounding import INF, add, join, meet, mul
+from eqsolve.tape.rounding import join, meet
 
 _MOVED, _PENDING = 0, 1
 _PASSES = 12
@@ -44,19 +44,10 @@ def _propagate(program: Program, space: Propagation) -> bool:
             marks[i, _PENDING], effort = 0, effort + 1
             op, x, y, e, f = np.int64(code[i, 0]), code[i, 1], code[i, 2], ranges[i, 0], ranges[i, 1]
             a, b, c, d = ranges[x, 0], ranges[x, 1], ranges[y, 0], ranges[y, 1]
-            if op == p.ADD:
-                one, two = add(e, f, -d, -c), add(e, f, -b, -a)
-            elif op == p.SUB:
-                one, two = add(e, f, c, d), add(a, b, -f, -e)
-            elif op == p.MUL:
-                one = factor(a, b, c, d, e, f) if code[i, 3] != p.FIXED else (a, b)
-                two = factor(c, d, a, b, e, f) if code[i, 4] != p.FIXED else (c, d)
-            elif op == p.DIV:
-                one, two = mul(e, f, c, d), factor(c, d, e, f, a, b)
+            if op == p.MUL and code[i, 3] == p.FIXED:  # the commonest case needs only one division
+                one, two = (a, b), factor(c, d, a, b, e, f)
             else:
-                one = first_argument(op, a, b, c, d, e, f)
-                two = first_argument(op, c, d, a, b, e, f) if op == p.MIN or op == p.MAX else (-INF, INF)
-                two = abscissa(a, b, e, f) if op == p.ATAN2 else two
+                one, two = arguments(op, a, b, c, d, e, f)
             for side in range(2):
                 slot, (a, b) = (y, two) if side else (x, one)
                 c, d = ranges[slot, 0], ranges[slot, 1]

@@ -1,31 +1,17 @@
 """Exact algebra that helps interval arithmetic. Nothing here changes the set of roots."""
 
-import dataclasses
 import itertools
 from collections import Counter
 from fractions import Fraction
 
 from eqsolve.language.graph import Graph, NotRepresentable, Rational
 from eqsolve.language.problem import Problem
+from eqsolve.roots.recasting import is_exponential, logarithm
 
 _MOST_EQUATIONS = 40
 _MOST_TERMS = 60
 _MOST_NODES = 4000
-
-
-def without_nonzero_factors(problem: Problem) -> Problem:
-    """In 'product = 0', drop denominators, exponentials and whatever a condition keeps from zero."""
-    g = problem.graph
-    nonzero = {condition.node for condition in problem.conditions if condition.relation != ">="}
-
-    def stripped(node: int) -> int:
-        factors = g.factors(node)[1]
-        kept = [
-            (f, k) for f, k in factors if k > 0 and f not in nonzero and g.nodes[f][0] not in ("exp", "cosh")
-        ]
-        return node if len(kept) == len(factors) else g.product(kept)
-
-    return dataclasses.replace(problem, equations=[stripped(node) for node in problem.equations])
+_MOST_EXPONENTIALS = 5
 
 
 def _size(g: Graph, node: int) -> int:
@@ -81,6 +67,26 @@ def _cleared(g: Graph, row: int) -> int:
                 below[factor] = max(below.get(factor, 0), -k)
     parts = [(g.one, constant), *terms]
     return g.sum([(g.product([(term, 1), *below.items()]), q) for term, q in parts if q]) if below else row
+
+
+def _over_exponentials(g: Graph, row: int) -> list[int]:
+    """2^x + 3^x - 5^x divided by each term in turn. Far out, one of the quotients stays in range."""
+    constant, terms = g.terms(row)
+    if constant or not 2 <= len(terms) <= _MOST_EXPONENTIALS:
+        return []
+    exponents, others = [], []
+    for term, _ in terms:
+        factors = g.factors(term)[1]
+        exponents.append(logarithm(g, [pair for pair in factors if is_exponential(g, pair[0])]))
+        others.append([pair for pair in factors if not is_exponential(g, pair[0])])
+    if g.zero in exponents:
+        return []
+    quotients = []
+    for divisor in exponents:
+        powers = [g.call("exp", _nested(g, g.difference(exponent, divisor))) for exponent in exponents]
+        parts = zip(powers, others, terms, strict=True)
+        quotients.append(g.sum((g.product([(power, 1), *rest]), q) for power, rest, (_, q) in parts))
+    return quotients
 
 
 def _cancel(g: Graph, row: int, pivot: int, term: int) -> int:
@@ -156,6 +162,7 @@ def consequences(problem: Problem) -> list[int]:
             if len(g.names_under(row)) <= 1 + len(problem.parameters):
                 found += [row, _expanded(g, _cleared(g, row))]
         found = [_nested(g, row) for row in [*rows, *found] if _size(g, row) <= _MOST_TERMS]
+        found += [quotient for row in rows for quotient in _over_exponentials(g, row)]
     except NotRepresentable:
         return []
     return [row for row in dict.fromkeys(found) if row not in rows and row != g.zero]

@@ -1,5 +1,6 @@
 """The method `auto`: the proof and the swarm take turns, and the outcome is put into words."""
 
+import contextlib
 import functools
 import math
 from collections.abc import Sequence
@@ -9,18 +10,22 @@ import numpy as np
 
 from eqsolve import progress
 from eqsolve.arrays import Floats, Seed
-from eqsolve.jit import working_time
+from eqsolve.clock import Deadline
+from eqsolve.language.graph import NotRepresentable
 from eqsolve.language.problem import Problem
 from eqsolve.present.blocks import plural
+from eqsolve.roots.beyond import slivers
 from eqsolve.roots.descent import DENSE
 from eqsolve.roots.explorer import Explorer
-from eqsolve.roots.findings import Findings
+from eqsolve.roots.findings import Findings, Found, NearMiss
 from eqsolve.roots.fitting import best_fit
 from eqsolve.roots.judge import Judge
 from eqsolve.roots.large import certify_large
 from eqsolve.roots.ledger import Ledger
+from eqsolve.roots.polish import Polisher
 from eqsolve.roots.prover import Prover
-from eqsolve.roots.rewriting import consequences, without_nonzero_factors
+from eqsolve.roots.recasting import recast, with_zero_slopes
+from eqsolve.roots.rewriting import consequences
 from eqsolve.roots.workspace import find_blocks
 from eqsolve.tape.tape import Tape
 
@@ -33,8 +38,11 @@ _OPEN_ENDED_SHARE = 0.12  # of the time limit, on a machine too slow for those r
 _MOST_ROOTS = 10_000
 _MOST_UNDECIDED = 20_000
 _NEAREST = 20
+_MOST_TOUCHING = 6  # unknowns
 _FAR = 1e100  # boxes that reach beyond this make a search open-ended
-_GRACE = 0.5  # seconds past the limit for judging what has been found
+_GRACE = 0.3  # seconds past the limit for judging what has been found
+_FIT_SECONDS = 0.25
+_OPEN_ENDED_JUDGING = 0.5  # seconds for the undecided boxes of a search that did not finish
 
 
 class Stop(Enum):
@@ -54,10 +62,11 @@ def _distance(boxes: Floats) -> float:
 
 class Search:
     def __init__(self, problem: Problem) -> None:
-        self.problem = without_nonzero_factors(problem)
+        self.problem = recast(problem)
         self.tape = Tape(self.problem)
         self.original = self.tape if self.problem.equations == problem.equations else Tape(problem)
         self.judge = Judge(self.tape)
+        self.polisher = Polisher(self.tape)
         blocks = find_blocks(self.tape)
         self.prover = Prover(self.tape, blocks) if blocks.largest <= DENSE else None
 
@@ -80,7 +89,7 @@ class Search:
 
     def _advance(self, prover: Prover, effort: float) -> None:
         goal = prover.effort + effort
-        while not prover.finished and prover.effort < goal and working_time() < self.deadline:
+        while not prover.finished and prover.effort < goal and not self.deadline.passed:
             prover.advance(goal - prover.effort)
             while prover.unique:
                 self.ledger.add_unique(prover.unique[0])
@@ -98,20 +107,18 @@ class Search:
             prover.use(self.strong, shaves=self.tape.n if 2 < self.tape.n <= 30 else 0)
             self._advance(prover, _OPEN_ENDED_SLICE)
         patience = max(4, _OPEN_ENDED_ROUNDS * min(seconds, 100))
-        early = working_time() + _OPEN_ENDED_SHARE * min(seconds, 100)
+        early = Deadline.after(_OPEN_ENDED_SHARE * min(seconds, 100))
         while not prover.finished:
             progress.report(
                 f"{plural(len(ledger.roots), 'root')} so far; {prover.pool.counts[0]:,} boxes to go"
             )
             explorer.explore(prover.waiting, self.deadline)
             open_ended = self._open_ended(prover)
-            if working_time() >= self.deadline:
+            if self.deadline.passed:
                 return Stop.TIME
             if ledger.continuum and (explorer.rounds >= 4 or self.tape.m < self.tape.n):
                 return Stop.CONTINUUM
-            if open_ended and (
-                explorer.rounds >= patience or working_time() > early or self._has_nearest(prover)
-            ):
+            if open_ended and (explorer.rounds >= patience or early.passed or self._has_nearest(prover)):
                 return Stop.OPEN_ENDED
             if len(ledger.roots) >= _MOST_ROOTS or (
                 len(prover.undecided) >= _MOST_UNDECIDED and explorer.rounds >= patience
@@ -137,37 +144,89 @@ class Search:
             explorer.follow(np.clip(start, *tape.region.T)[None], self.deadline)
         if max(tape.shape) > DENSE:
             while (
-                not ledger.roots
-                and explorer.rounds < (6 if self.prover else 30)
-                and working_time() < self.deadline
+                not ledger.roots and explorer.rounds < (6 if self.prover else 30) and not self.deadline.passed
             ):
-                explorer.explore(tape.region[None], math.inf)
+                explorer.explore(tape.region[None], self.judge.deadline)
         return self._prove(self.prover, seconds) if self.prover else Stop.LARGE
 
+    def _begin(self, deadline: Deadline, rng: Seed) -> None:
+        self.deadline = deadline
+        self.judge.deadline = deadline.later(_GRACE)
+        certify = self.prover.certify if self.prover else functools.partial(certify_large, self.tape)
+        self.ledger = Ledger(self.judge, self.polisher, certify)
+        self.explorer = Explorer(self.ledger, rng)
+
+    def _judge_leftovers(self, prover: Prover, stop: Stop) -> None:
+        deadline = self.judge.deadline
+        if stop is not Stop.FINISHED:
+            deadline = min(deadline, Deadline.after(_OPEN_ENDED_JUDGING))
+        boxes = np.array(prover.undecided)
+        if stop is Stop.OPEN_ENDED:  # the far boxes are given up, and judging one takes seconds
+            boxes = boxes[np.abs(boxes).max(axis=(1, 2)) < _FAR]
+        self.explorer.examine(boxes, deadline)
+
+    def _look_further(self, prover: Prover, rng: Seed) -> None:
+        """For roots that floating point hides: far out in a tail, or where a sum only touches zero."""
+        ledger, deadline = self.ledger, self.judge.deadline
+        if ledger.continuum:
+            return
+        boxes = np.reshape(prover.undecided, (-1, self.tape.n, 2)) if ledger.roots else prover.unsettled()
+        if len(boxes):
+            self.explorer.follow_tails(boxes, deadline)
+        if self.tape.m == 1 < self.tape.n <= _MOST_TOUCHING and not self.problem.parameters:
+            with contextlib.suppress(NotRepresentable):
+                for root in _glance(with_zero_slopes(self.problem), self.deadline, rng):
+                    ledger.add_checked(root.x)
+
+    def _fit(self, closed: bool) -> Floats | None:
+        """The best fit. Least squares can reach a root that all else missed, so it is tried as one."""
+        deadline = min(Deadline.after(2 * _FIT_SECONDS), self.judge.deadline.later(_FIT_SECONDS))
+        x = best_fit(self.original, self.explorer.rng, deadline)
+        if x is not None and not closed:
+            self.explorer.doubtful = 0
+            self.explorer.follow(x[None], self.judge.deadline)
+        return None if self.ledger.roots else x
+
+    def _near_misses(self, rng: Seed) -> list[NearMiss]:
+        misses = []
+        for sliver in slivers(self.tape):
+            for root in _glance(sliver.problem, self.deadline, rng)[:1]:
+                misses.append(NearMiss(sliver.unknown, float(root.x[sliver.unknown]), sliver.end))
+        return misses
+
+    def _is_closed(self, stop: Stop) -> bool:
+        prover = self.prover
+        return stop is Stop.FINISHED and prover is not None and not prover.undecided and not self.ledger.doubt
+
     def run(self, start: Floats | None, seconds: float, rng: Seed, fit: bool = True) -> Findings:
-        prover, self.deadline = self.prover, working_time() + seconds
-        self.ledger = ledger = Ledger(
-            self.judge, prover.certify if prover else functools.partial(certify_large, self.tape)
-        )
-        self.explorer, findings = Explorer(ledger, rng), Findings()
+        self._begin(Deadline.after(seconds), rng)
+        prover, ledger = self.prover, self.ledger
+        findings = Findings()
         with np.errstate(all="ignore"):
             try:
                 stop = self._work(start, seconds)
                 if prover and prover.undecided:
-                    limit = self.deadline if stop is Stop.FINISHED else min(self.deadline, working_time())
-                    boxes = np.array(prover.undecided)
-                    if stop is Stop.OPEN_ENDED:  # the far boxes are given up, and judging one takes seconds
-                        boxes = boxes[np.abs(boxes).max(axis=(1, 2)) < _FAR]
-                    self.explorer.examine(boxes, limit + _GRACE)
+                    self._judge_leftovers(prover, stop)
+                if prover and not self._is_closed(stop):
+                    self._look_further(prover, rng)
                 if fit and not ledger.roots:
-                    findings.best_fit = best_fit(self.original, self.explorer.rng, _GRACE)
+                    findings.best_fit = self._fit(self._is_closed(stop))
+                if not self.problem.parameters:
+                    findings.just_outside = self._near_misses(rng)
             except KeyboardInterrupt:
                 stop = Stop.INTERRUPTED
+        if stop is Stop.FINISHED and not self._is_closed(stop) and self.judge.deadline.passed:
+            stop = Stop.TIME
         findings.roots, findings.interrupted = list(ledger.roots), stop is Stop.INTERRUPTED
-        closed = stop is Stop.FINISHED and prover is not None and not prover.undecided and not ledger.doubt
-        findings.complete = closed and all(root.box is not None for root in ledger.roots)
+        findings.complete = self._is_closed(stop) and all(root.box is not None for root in ledger.roots)
         if not findings.complete:
+            findings.too_few_equations = self.tape.m < self.tape.n
             self._explain(findings, stop, seconds)
+        if any(root.rough for root in findings.roots):
+            findings.notes.append(
+                "Some roots could not be polished in the time. They have only the digits that their "
+                "enclosures settle."
+            )
         return findings
 
     def _explain(self, findings: Findings, stop: Stop, seconds: float) -> None:
@@ -181,11 +240,6 @@ class Search:
             say(
                 "There are more roots, perhaps infinitely many; "
                 f"the {_NEAREST} found nearest zero are listed."
-            )
-        if m < n:
-            say(
-                f"The system is underdetermined: {plural(m, 'equation')} for {plural(n, 'unknown')}. "
-                "Check the names' spelling, and leave out units."
             )
         if ledger.continuum:
             # Far out along a continuum, rounding hides that a point has neighbours.
@@ -239,6 +293,19 @@ class Search:
             )
         elif stop is Stop.FINISHED and not findings.roots:
             say("The search is finished, except for a point that could be neither confirmed nor ruled out.")
+
+
+def _glance(problem: Problem, deadline: Deadline, rng: Seed) -> list[Found]:
+    """The roots that a short search shows."""
+    if deadline.passed:
+        return []
+    search = Search(problem)
+    search._begin(deadline, rng)
+    if prover := search.prover:
+        search._advance(prover, _PLAIN_EFFORT)
+        if prover.undecided:
+            search.explorer.examine(np.array(prover.undecided), deadline)
+    return search.ledger.roots
 
 
 def _place(prover: Prover) -> str:

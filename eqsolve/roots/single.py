@@ -2,22 +2,25 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
 from eqsolve.arrays import Floats
+from eqsolve.clock import Deadline, OutOfTime, working_time
 from eqsolve.errors import InputError
-from eqsolve.jit import working_time
 from eqsolve.optimize.driver import history
 from eqsolve.roots.descent import descend
-from eqsolve.roots.judge import Judge, is_near
+from eqsolve.roots.judge import Judge
 from eqsolve.roots.swarm import VIEWS, View, fly
+from eqsolve.tape.tape import Tape
 
 LOCAL = ("fsolve", "newton")
 LARGEST_DENSE = 2000
 _NEWTON_STEPS = 50
+_JUDGING_SECONDS = 0.7  # past the time limit
+OUTSIDE = "reached a root outside the ranges"
 
 
 @dataclass
@@ -39,6 +42,11 @@ class Run:
     def residual(self) -> float:
         return self.trail[-1][2]
 
+    @property
+    def is_outside(self) -> bool:
+        """Whether it converged, but on a root that the ranges exclude."""
+        return self.reason == OUTSIDE
+
     def record(self, x: Floats, f: Floats) -> None:
         self.evaluations += 1
         self.trail.append(
@@ -46,23 +54,42 @@ class Run:
         )
 
 
+def _root_near(judge: Judge, x: Floats) -> Floats | None:
+    tape = judge.tape
+    (polished,), (misfit,) = descend(tape, np.clip(x, *tape.region.T)[None], judge.deadline)
+    return judge.verify(polished) if misfit < 1e-6 or np.abs(x - polished).max() < 1e-6 else None
+
+
+def _is_root_outside(judge: Judge, x: Floats) -> bool:
+    """Whether `x` is at a root of the equations once the user's ranges and conditions are dropped."""
+    problem = judge.tape.problem
+    domain = [condition for condition in problem.conditions if condition.domain]
+    if len(domain) == len(problem.conditions):
+        return False
+    free = Judge(Tape(replace(problem, conditions=domain, limits=[])), judge.deadline)
+    root = _root_near(free, x)
+    return root is not None and free.is_near(x, root) and judge.tape.objective(root[None])[0] == np.inf
+
+
 def _verdict(judge: Judge, x: Floats) -> str:
     """Why `x` is not a root; empty if it is one. A solver's own flag is never consulted."""
     tape = judge.tape
     if not np.isfinite(tape.residuals(x)).all():
         return "ended where the equations are undefined"
-    slack = 1e-9 * np.abs(x)
-    if (x + slack < tape.region[:, 0]).any() or (x - slack > tape.region[:, 1]).any():
-        return "ended outside the ranges"
-    polished, misfit = descend(tape, np.clip(x, *tape.region.T)[None])
-    root = judge.verify(polished[0]) if misfit[0] < 1e-6 or np.abs(x - polished[0]).max() < 1e-6 else None
-    if root is not None and is_near(x, root, tape.region):
+    root = _root_near(judge, x)
+    if root is not None and judge.is_near(x, root):
         return ""
+    if _is_root_outside(judge, x):
+        return OUTSIDE
+    if judge.deadline.passed:
+        return "ran out of time"
+    if (x < tape.region[:, 0]).any() or (x > tape.region[:, 1]).any():
+        return "ended outside the ranges, away from any root"
     close = root is not None and np.abs(x - root).max() <= 1e-2 * np.abs(root).max()
     return "near a root, but short of six digits" if close else "ended away from any allowed root"
 
 
-def _newton(judge: Judge, run: Run, x: Floats, deadline: float) -> str:
+def _newton(judge: Judge, run: Run, x: Floats, deadline: Deadline) -> str:
     tape = judge.tape
     for run.iterations in range(_NEWTON_STEPS + 1):
         f, jacobian = tape.residuals(x), tape.jacobian(x)
@@ -71,7 +98,7 @@ def _newton(judge: Judge, run: Run, x: Floats, deadline: float) -> str:
             return ""
         if not (np.isfinite(f).all() and np.isfinite(jacobian).all()):
             return "left the domain, or overflowed"
-        if working_time() > deadline:
+        if deadline.passed:
             return "ran out of time"
         try:
             x = x - (np.linalg.solve(jacobian, f) if tape.m == tape.n else np.linalg.lstsq(jacobian, f)[0])
@@ -80,14 +107,14 @@ def _newton(judge: Judge, run: Run, x: Floats, deadline: float) -> str:
     return f"no convergence in {_NEWTON_STEPS} steps"
 
 
-def _fsolve(judge: Judge, run: Run, x: Floats, deadline: float) -> str:
+def _fsolve(judge: Judge, run: Run, x: Floats, deadline: Deadline) -> str:
     from scipy.optimize import fsolve
 
     def residuals(point: Floats) -> Floats:
         f = judge.tape.residuals(point)
         run.record(point, f)
-        if working_time() > deadline:
-            raise TimeoutError
+        if deadline.passed:
+            raise OutOfTime
         return f
 
     try:
@@ -95,7 +122,7 @@ def _fsolve(judge: Judge, run: Run, x: Floats, deadline: float) -> str:
             residuals(x)
             return "needs as many equations as unknowns"
         end, report, flag, _ = fsolve(residuals, x, full_output=True)
-    except TimeoutError:
+    except OutOfTime:
         return "ran out of time"
     run.trail.append(
         (len(run.trail), run.evaluations, float(np.fmin(np.abs(report["fvec"]).sum(), np.inf)), end)
@@ -104,7 +131,7 @@ def _fsolve(judge: Judge, run: Run, x: Floats, deadline: float) -> str:
 
 
 def _swarm(
-    judge: Judge, run: Run, rng: np.random.Generator, options: Mapping[str, Any], deadline: float
+    judge: Judge, run: Run, rng: np.random.Generator, options: Mapping[str, Any], deadline: Deadline
 ) -> None:
     """Where the region is unbounded, a run that finds no root is followed by one over a wider view."""
     tape = judge.tape
@@ -121,7 +148,7 @@ def _swarm(
             run.trail = list(zip(*spent, past["fun"].tolist(), view.points(past["x"]), strict=True))
         run.iterations += swarm.nit
         run.evaluations += swarm.nfev
-        if not reason or working_time() > deadline:
+        if not reason or deadline.passed:
             break
 
 
@@ -133,15 +160,17 @@ def run_alone(
     if method == "fsolve":
         import scipy.optimize  # noqa: F401  (before the clock starts)
     started = working_time()
+    deadline = Deadline.after(seconds)
+    judge.deadline = deadline.later(_JUDGING_SECONDS)
     with np.errstate(all="ignore"):
         if method not in LOCAL:
-            _swarm(judge, run, rng, options, started + seconds)
+            _swarm(judge, run, rng, options, deadline)
             return run
         if max(tape.shape) > LARGEST_DENSE:
             raise InputError(f"{method} takes at most {LARGEST_DENSE:,} unknowns. Use the method auto.")
         run.start = View(tape.region, 0).sample(rng, 1)[0] if start is None else start
-        trouble = (_newton if method == "newton" else _fsolve)(judge, run, run.start, started + seconds)
+        trouble = (_newton if method == "newton" else _fsolve)(judge, run, run.start, deadline)
         run.seconds = working_time() - started
         verdict = _verdict(judge, run.x)
-        run.reason = verdict and (trouble or verdict)
+        run.reason = verdict if verdict in ("", OUTSIDE) else trouble or verdict
     return run

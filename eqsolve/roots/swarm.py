@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from eqsolve.arrays import Floats
-from eqsolve.jit import working_time
+from eqsolve.clock import Deadline
 from eqsolve.optimize.driver import Optimizer
 from eqsolve.tape.tape import Tape
 
@@ -41,10 +41,15 @@ class View:
 
 
 def fly(
-    tape: Tape, view: View, method: str, rng: np.random.Generator, options: Mapping[str, Any], deadline: float
+    tape: Tape,
+    view: View,
+    method: str,
+    rng: np.random.Generator,
+    options: Mapping[str, Any],
+    deadline: Deadline,
 ) -> Optimizer:
     """One run of a swarm. Its `x` is in the view's coordinates."""
     optimizer = Optimizer(view.bounds, method=method, rng=rng, options=options)
-    while not optimizer.done and (optimizer.nfev == 0 or working_time() < deadline):
+    while not optimizer.done and (optimizer.nfev == 0 or not deadline.passed):
         optimizer.tell(tape.objective(view.points(optimizer.ask())))
     return optimizer

@@ -11,6 +11,8 @@ from eqsolve.tape.intervals import MARGIN, at, function, odd_power, power
 from eqsolve.tape.rounding import EMPTY, INF, REALS, Interval, add, div_within, join, magnitudes, meet, mul
 
 _QUARTER_TURN = 1.5707963267948963  # just below pi/2
+_ERF_REACH = 32.0  # erf and erfc are flat in floating point beyond this
+_BISECTIONS = 52
 
 
 @helper
@@ -56,6 +58,21 @@ def _angles(op: p.Opcode, a: float, b: float, e: float, f: float) -> Interval:
 
 
 @helper
+def _bisected(op: p.Opcode, value: float, direction: float) -> float:
+    """A point that is certainly short of where erf or erfc reaches `value`, coming in `direction`."""
+    rises = (op == p.ERF) == (direction > 0)
+    short, beyond = -direction * _ERF_REACH, direction * _ERF_REACH
+    for _ in range(_BISECTIONS):
+        middle = (short + beyond) / 2
+        low, high = at(op, middle, 0.0)
+        if high < value if rises else low > value:
+            short = middle
+        else:
+            beyond = middle
+    return -direction * INF if short == -direction * _ERF_REACH else short
+
+
+@helper
 def _inverse(op: p.Opcode, c: float, d: float, e: float, f: float) -> Interval:
     """For functions that are monotonic, or even: then it is the size of the argument."""
     if op == p.POWI and c == 2:
@@ -73,7 +90,9 @@ def _inverse(op: p.Opcode, c: float, d: float, e: float, f: float) -> Interval:
         low = -INF if e <= -_QUARTER_TURN else at(p.TAN, min(e, _QUARTER_TURN), 0.0)[0]
         return low, INF if f >= _QUARTER_TURN else at(p.TAN, max(f, -_QUARTER_TURN), 0.0)[1]
     if op == p.ERF:
-        return EMPTY if e >= 1 or f <= -1 else REALS
+        return EMPTY if e >= 1 or f <= -1 else (_bisected(op, e, 1.0), _bisected(op, f, -1.0))
+    if op == p.ERFC:
+        return EMPTY if e >= 2 or f <= 0 else (_bisected(op, f, 1.0), _bisected(op, e, -1.0))
     if op == p.SIGN:
         return EMPTY if math.ceil(e) > f else ((-INF if e <= -1 else 0.0), (INF if f >= 1 else 0.0))
     if op == p.ATAN2:
@@ -96,7 +115,7 @@ def abscissa(a: float, b: float, e: float, f: float) -> Interval:
 
 
 @helper
-def first_argument(op: p.Opcode, a: float, b: float, c: float, d: float, e: float, f: float) -> Interval:
+def _first_argument(op: p.Opcode, a: float, b: float, c: float, d: float, e: float, f: float) -> Interval:
     """For any operation beyond + - * /. The result (e, f) already lies within the operation's range."""
     if op == p.SIN or op == p.COS or op == p.TAN:
         return _angles(op, a, b, e, f)
@@ -108,3 +127,22 @@ def first_argument(op: p.Opcode, a: float, b: float, c: float, d: float, e: floa
     if op == p.ABS or op == p.COSH or (op == p.POWI and int(c) % 2 == 0):
         return _either_sign(a, b, low, high)
     return meet(a, b, low, high)
+
+
+@helper
+def arguments(
+    op: p.Opcode, a: float, b: float, c: float, d: float, e: float, f: float
+) -> tuple[Interval, Interval]:
+    """What is left of the arguments (a, b) and (c, d). The results may reach beyond them."""
+    if op == p.ADD:
+        return add(e, f, -d, -c), add(e, f, -b, -a)
+    if op == p.SUB:
+        return add(e, f, c, d), add(a, b, -f, -e)
+    if op == p.MUL:
+        return factor(a, b, c, d, e, f), factor(c, d, a, b, e, f)
+    if op == p.DIV:
+        return mul(e, f, c, d), factor(c, d, e, f, a, b)
+    first = _first_argument(op, a, b, c, d, e, f)
+    if op == p.MIN or op == p.MAX:
+        return first, _first_argument(op, c, d, a, b, e, f)
+    return first, abscissa(a, b, e, f) if op == p.ATAN2 else REALS

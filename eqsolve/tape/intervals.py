@@ -135,11 +135,13 @@ def function(op: p.Opcode, a: float, b: float, c: float, d: float) -> Interval:
         a, b, least = near, far, 1.0
     elif op == p.TANH or op == p.ERF:
         least, most = -1.0, 1.0
+    elif op == p.ERFC:
+        least, most = 0.0, 2.0
     if a > b or (op == p.LOG and b == 0) or (op == p.ATANH and (a == 1 or b == -1)):
         return EMPTY
     if op == p.POW:
         return power(a, b, c, d)
-    if op == p.ACOS:
+    if op == p.ACOS or op == p.ERFC:
         a, b = b, a
     if op == p.EXP or op == p.SQRT or op == p.ACOS or op == p.ACOSH:
         least = 0.0

@@ -31,6 +31,8 @@ def library(op: p.Opcode, x: float, y: float) -> float:
         return math.copysign(math.pow(abs(x), y), x)
     if op == p.ERF:
         return math.erf(x)
+    if op == p.ERFC:
+        return math.erfc(x)
     if op == p.ASIN:
         return math.asin(x)
     if op == p.ACOS:

@@ -1,49 +1,88 @@
-"""Graph nodes evaluated in high precision, for the last digits of a root and for judging doubtful ones."""
+"""Graph nodes evaluated in high precision, for the last digits of a root and for judging doubtful ones.
+
+No fixed size can stand for zero here: 2^x - 3^x is 1e-1800 at x = -6000, and has no root there. A value is
+compared with its own rounding error instead, and `depth` says how many bits it takes to see all its parts.
+"""
 
 import functools
+import math
 import operator
+import threading
 from collections.abc import Mapping, Sequence
 from decimal import Decimal
 from fractions import Fraction
-from typing import Any
+from typing import Any, NamedTuple, TypeAlias
 
 import mpmath
 
+from eqsolve.clock import NEVER, Deadline
 from eqsolve.language.graph import Graph
 
-# Beyond these arguments a function is so near its asymptote that a miss could pass for a root.
-_SATURATED = {"exp": 700, "sinh": 700, "cosh": 700, "tanh": 350, "erf": 26}
+Big: TypeAlias = Any  # an mpmath number
+
 _LARGEST_ARGUMENT = 1e15  # of exponentials; beyond it mpmath would need unbounded time
+_LARGEST_MAGNITUDE = 1e5  # of any argument, in bits
+_EXPONENTIALS = ("exp", "sinh", "cosh", "erfc")
+_NOISE_MARGIN = 64  # bits by which the estimated rounding error exceeds the real one
+_GOLDEN = (math.sqrt(5) - 1) / 2
+_BITS_PER_UNIT = math.log2(math.e)
+_SHOWS_ITS_ARGUMENT = ("log", "sqrt", "pow", "oddpow", "abs", "sign", "min", "max")
+_TIE_BITS = 512
+_MOST_TIE_BITS = 16_384
+_contexts = threading.local()
 
 
 class Undefined(ArithmeticError):
     pass
 
 
-@functools.cache
+class Measured(NamedTuple):
+    value: Big
+    noise: Big  # more than its rounding error
+
+    @property
+    def is_noise(self) -> bool:
+        return bool(abs(self.value) <= self.noise)
+
+
 def context(bits: int) -> Any:
-    """A private context, so that the user's mpmath settings are left alone."""
-    mp = mpmath.mp.clone()
-    mp.prec = bits
-    return mp
+    """A private context: the user's mpmath settings are left alone, and its functions are not thread-safe."""
+    known = vars(_contexts)
+    if str(bits) not in known:
+        known[str(bits)] = mpmath.mp.clone()
+        known[str(bits)].prec = bits
+    return known[str(bits)]
+
+
+def scatter(index: int) -> float:
+    """A number between -1 and 1. Those of different indices do not cancel."""
+    return 2 * math.sqrt((index + 1) * _GOLDEN % 1) - 1
+
+
+def tie_bits(depth: float) -> int | None:
+    """The precision at which a quantity of this depth counts as zero. None if that is out of reach."""
+    needed = _TIE_BITS + 3 * depth
+    return _TIE_BITS * math.ceil(needed / _TIE_BITS) if needed <= _MOST_TIE_BITS else None
 
 
 @functools.lru_cache(maxsize=8)
-def _decimal(mp: Any, number: float) -> Any:
+def _decimal(mp: Any, number: float) -> Big:
     top, bottom = Decimal(repr(number)).as_integer_ratio()
     return mp.mpf(top) / bottom
 
 
-def _call(mp: Any, name: str, x: Any, y: Any) -> Any:
+def _call(mp: Any, name: str, x: Big, y: Big) -> Big:
     """Beyond the closed edge of a domain, a function is continued by reflection.
 
     That lets an iteration converge on the edge from both sides. The domain conditions are checked apart.
     """
-    if name in ("exp", "sinh", "cosh") and abs(float(x)) > _LARGEST_ARGUMENT or mp.mag(x) > 1e5:
-        raise Undefined
     if name in ("sqrt", "pow", "oddpow"):
+        if name != "sqrt" and abs(y) > _LARGEST_ARGUMENT:
+            raise Undefined
         size = mp.sqrt(abs(x)) if name == "sqrt" else abs(x) ** y
         return size * mp.sign(x) if name == "oddpow" else size
+    if (name in _EXPONENTIALS and abs(x) > _LARGEST_ARGUMENT) or mp.mag(x) > _LARGEST_MAGNITUDE:
+        raise Undefined
     if name in ("min", "max"):
         return min(x, y) if name == "min" else max(x, y)
     if name == "atan2":
@@ -56,47 +95,109 @@ def _call(mp: Any, name: str, x: Any, y: Any) -> Any:
     return value
 
 
+def _hidden_bits(mp: Any, name: str, x: Big, y: Big) -> float:
+    """How far down in a function's value its argument can hide, as in tanh(400) or cos(1e-90)."""
+    if name == "atan2":
+        return 2 * abs(mp.mag(x) - mp.mag(y)) if x and y else 0
+    if name == "pow" and y:
+        return 2 * max(-mp.mag(y), 0)
+    if name in _SHOWS_ITS_ARGUMENT or not x:
+        return 0
+    if abs(x) < 1:
+        return -2 * mp.mag(x)
+    if name == "erf" or (name == "erfc" and x < 0):
+        return float(x * x) * _BITS_PER_UNIT
+    if name in ("sinh", "cosh", "tanh"):
+        return 2 * float(abs(x)) * _BITS_PER_UNIT
+    return 2 * mp.mag(x)
+
+
 class Evaluator:
-    def __init__(
-        self, graph: Graph, roots: list[int], names: Sequence[int], bits: int, wary: bool = False
-    ) -> None:
-        """A `wary` evaluator treats a saturated function as undefined."""
-        self.reach = _SATURATED if wary else {}
+    """The values of the nodes `roots` as functions of the nodes `names`."""
+
+    def __init__(self, graph: Graph, roots: list[int], names: Sequence[int], bits: int) -> None:
         self.mp = context(bits)
-        self.roots, self.names = roots, names
-        self.constants: dict[int, Any] = {graph.pi: +self.mp.pi}
+        self.roots = roots
+        self.names = names
+        self.constants: dict[int, Big] = {graph.pi: +self.mp.pi}
         self.steps: list[tuple[Any, ...]] = []
-        self.convert = functools.cache(self._convert)
+        self.longest_fraction = 0  # in bits: the last digit of a number is a detail too
+        convert = functools.cache(self._convert)
         for node in graph.reachable(roots):
             kind, *form = graph.nodes[node]
             if kind in ("number", "long"):
-                self.constants[node] = self.convert(form[0])
+                self.constants[node] = convert(form[0])
             elif kind == "sum":
-                self.steps.append(
-                    (node, kind, self.convert(form[0]), [(c, self.convert(q)) for c, q in form[1]])
-                )
+                terms = [(child, convert(weight)) for child, weight in form[1]]
+                self.steps.append((node, kind, convert(form[0]), terms))
             elif kind not in ("name", "pi"):
                 self.steps.append((node, kind, form[0], form[-1]))
 
-    def _convert(self, q: int | Fraction) -> Any:
+    def _convert(self, q: int | Fraction) -> Big:
+        length = max(q.numerator.bit_length(), q.denominator.bit_length())
+        self.longest_fraction = max(self.longest_fraction, length)
         return self.mp.mpf(q.numerator) / q.denominator
 
-    def __call__(self, point: Sequence[Any], parameters: Mapping[int, float]) -> list[Any]:
+    def _values(
+        self, point: Sequence[Big], parameters: Mapping[int, float], deadline: Deadline, jitter: Big = None
+    ) -> dict[int, Big]:
+        """With `jitter`, each value is disturbed by about that share of itself."""
         mp = self.mp
         value = self.constants | dict(zip(self.names, point, strict=True))
         value.update((node, _decimal(mp, number)) for node, number in parameters.items())
+        if jitter:
+            value = {node: x + x * (jitter * scatter(node)) for node, x in value.items()}
         try:
             for node, kind, first, second in self.steps:
                 if kind == "sum":
-                    value[node] = first + mp.fdot([(value[child], q) for child, q in second])
+                    x = first + mp.fdot([(value[child], weight) for child, weight in second])
                 elif kind == "product":
-                    value[node] = functools.reduce(
-                        operator.mul, [value[child] if k == 1 else value[child] ** k for child, k in first]
-                    )
-                elif kind in self.reach and abs(value[first]) > self.reach[kind]:
-                    raise Undefined
+                    powers = [value[child] if k == 1 else value[child] ** k for child, k in first]
+                    x = functools.reduce(operator.mul, powers)
                 else:
-                    value[node] = _call(mp, kind, value[first], value[second])
+                    x = _call(mp, kind, value[first], value[second])
+                value[node] = x + x * (jitter * scatter(node)) if jitter else x
+                deadline.check()
         except (ZeroDivisionError, ValueError, OverflowError):
             raise Undefined from None
+        return value
+
+    def __call__(
+        self, point: Sequence[Big], parameters: Mapping[int, float], deadline: Deadline = NEVER
+    ) -> list[Big]:
+        value = self._values(point, parameters, deadline)
         return [value[node] for node in self.roots]
+
+    def measure(
+        self, point: Sequence[Big], parameters: Mapping[int, float], deadline: Deadline = NEVER
+    ) -> list[Measured]:
+        """Each value with its noise: how far it moves when every operation is rounded much worse."""
+        value = self._values(point, parameters, deadline)
+        jitter = self.mp.ldexp(1, _NOISE_MARGIN - self.mp.prec)
+        disturbed = self._values(point, parameters, deadline, jitter)
+        return [Measured(value[node], abs(disturbed[node] - value[node])) for node in self.roots]
+
+    def depth(
+        self, point: Sequence[Big], parameters: Mapping[int, float], deadline: Deadline = NEVER
+    ) -> float:
+        """How many bits lie between a value and the finest detail that it holds, at worst."""
+        mp = self.mp
+        value = self._values(point, parameters, deadline)
+        deepest: float = self.longest_fraction
+        for _, kind, first, second in self.steps:
+            if kind == "sum":
+                terms = [first, *(value[child] * weight for child, weight in second)]
+                sizes = [mp.mag(term) for term in terms if term]
+                deepest = max(deepest, max(sizes, default=0) - min(sizes, default=0))
+            elif kind != "product":
+                deepest = max(deepest, _hidden_bits(mp, kind, value[first], value[second]))
+        return deepest
+
+
+def is_zero(graph: Graph, constant: int) -> bool:
+    """Whether a constant is zero far beyond its finest detail."""
+    try:
+        bits = tie_bits(Evaluator(graph, [constant], (), _TIE_BITS).depth((), {}))
+        return bits is not None and Evaluator(graph, [constant], (), bits).measure((), {})[0].is_noise
+    except Undefined:
+        return False

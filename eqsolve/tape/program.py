@@ -8,10 +8,10 @@ from eqsolve.arrays import Floats, Ints
 
 INPUT, ADD, SUB, MUL, DIV, POWI, POW, ODDPOW, ATAN2, MIN, MAX = range(11)
 EXP, LOG, SQRT, ERF, SIN, COS, TAN, ASIN, ACOS, ATAN = range(11, 21)
-SINH, COSH, TANH, ASINH, ACOSH, ATANH, ABS, SIGN = range(21, 29)
+SINH, COSH, TANH, ASINH, ACOSH, ATANH, ABS, SIGN, ERFC = range(21, 30)
 _FUNCTIONS = (
     "pow oddpow atan2 min max exp log sqrt erf sin cos tan asin acos atan "
-    "sinh cosh tanh asinh acosh atanh abs sign"
+    "sinh cosh tanh asinh acosh atanh abs sign erfc"
 )
 OPCODES = {name: op for op, name in enumerate(_FUNCTIONS.split(), POW)}
 
