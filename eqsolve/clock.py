@@ -35,7 +35,7 @@ class Deadline(NamedTuple):
         return working_time() > self.moment
 
     def check(self) -> None:
-        if time.perf_counter() - _uncounted > self.moment:
+        if working_time() > self.moment:
             raise OutOfTime
 
 

@@ -38,3 +38,22 @@ def test_a_small_residual_is_no_root(method, text):
 def test_a_swarm_widens_its_search():
     (root,) = eqsolve.solve("ln(x) = 12", method="qpso").roots
     assert root["x"] == pytest.approx(162754.79141900392, rel=1e-6) and not root.proven
+
+
+def test_a_root_with_a_value_lost_in_rounding_counts():
+    (row,) = eqsolve.compare(ZHANG, methods=["newton"], x0=[2.05, -1.76]).rows
+    assert row["successes"] == 1 and row["solution"] == pytest.approx({"x1": 0, "x2": -76.969}, abs=1e-3)
+
+
+@pytest.mark.parametrize("method", ["newton", "fsolve"])
+@pytest.mark.parametrize("condition", ["x > 0", "x^3 > 0"])
+def test_a_root_outside_the_ranges_is_reported_as_that(method, condition):
+    comparison = eqsolve.compare(["x^2 = 4", condition], methods=[method], x0=[-3])
+    (row,) = comparison.rows
+    assert (row["successes"], row["outside"], row["reason"]) == (0, 1, "reached a root outside the ranges")
+    assert "x = -2" in comparison.notes[0]
+
+
+def test_a_point_outside_the_ranges_is_not_called_a_root():
+    (row,) = eqsolve.compare("exp(x) = 0; x > 0", methods=["newton"], x0=[1]).rows
+    assert row["outside"] == 0 and "root outside" not in row["reason"]

@@ -1,4 +1,5 @@
 import math
+import re
 
 import numpy as np
 import pytest
@@ -133,3 +134,12 @@ def test_likely_misreadings_get_a_note(text, words):
 def test_definitions_and_units_are_refused(text, words):
     with pytest.raises(eqsolve.InputError, match=words):
         eqsolve.parse(text)
+
+
+@each([case for case in TYPED if case["expect"] == "error"])
+def test_typed_cases_that_are_refused(case):
+    # The row's description quotes what the message must show: places, text in quotes, and rewrites.
+    wanted = re.findall(r"line \d|column \d|'[^']+'|\d\.\d|\S*\(\w\S*[)x]", case["message_names"])
+    with pytest.raises(eqsolve.InputError) as error:
+        eqsolve.solve(case["text"])
+    assert len(wanted) >= 3 and [words for words in wanted if words not in str(error.value)] == []

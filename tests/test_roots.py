@@ -5,6 +5,7 @@ import pytest
 from support import cases, each
 
 import eqsolve
+from eqsolve.roots.judge import Judge
 from eqsolve.roots.prover import Prover
 
 ROOT2 = math.sqrt(2)
@@ -26,15 +27,16 @@ def test_public_systems(case):
     assert result.complete == (not case["singular_roots"])
 
 
-@each([case for case in cases("typed") if case["expect"] != "error"])
+@each([case for case in cases("typed") + cases("truth") if case["expect"] != "error"])
 def test_typed_cases(case):
     result = eqsolve.solve(case["text"])
     if case["expect"] == "some":
         assert result.roots and not result.complete
         assert all(result.system.objective(root.values) < 1e-12 for root in result.roots)
     else:
+        expected = sorted(case["roots"], key=lambda root: [root[name] for name in result.variables])
         assert [root.values for root in result.roots] == [
-            pytest.approx(r, rel=1e-12, abs=0) for r in case["roots"]
+            pytest.approx(r, rel=1e-12, abs=0) for r in expected
         ]
 
 
@@ -106,35 +108,61 @@ def test_no_root_is_proved(text):
     assert (result.status, result.complete) == ("no-root", True)
 
 
+# Each text comes with the point that looks most like a root of it.
+LOOKALIKES = [
+    ("(x^2 - 1)/(x - 1) = 2", [1]),
+    ("(x^4 - 4)/(x^2 - 2) = 4", [ROOT2]),
+    ("sin(x)/x = 1", [1e-9]),
+    ("atan(x) = pi/2", [1e17]),
+    ("x^2 - 0.2x + 0.01 + 1e-20", [0.1]),
+    ("x^2 - 2x + 1 + 1e-200", [1]),
+    ("x^2 - 2x + 1 + exp(-500x); 0 < x < 3", [1]),
+    ("x^2 - 2x + 1 + 0.5^(9000x); 0 < x < 3", [1]),
+    ("sign(x) = 0.5", [0]),
+    ("x + sign(x - 1) = 2", [1]),
+    ("x^2 + sign(x)^2 = 1", [0]),
+    ("x + atan2(x, -1) = -pi", [0]),
+    ("x^2 = y; tanh(y)^2 = 1", [30, 900]),
+    ("x + y + 1/x = 2; erf(y)^2 = 1", [-0.0102051443, 100]),
+    ("sin(x)*erf(x) = 1; 0 < x < 30", [2.5 * math.pi]),
+    ("sin(x)*tanh(x) = 1; 0 < x < 500", [100.5 * math.pi]),
+    ("sin(x)*tanh(x) = 1; 0 < x < 9000", [2000.5 * math.pi]),
+    ("x^2 = 4; erf(4x) = x/2", [2]),
+    ("tanh(100x) = x; x >= 1", [1]),
+    ("x = tanh(1000); x >= 1", [1]),
+    ("x^2 = 2; x >= sqrt(2) + 1e-60", [ROOT2]),
+    ("(x^2 - 2)^2 = 0; x >= sqrt(2) + 1e-300", [ROOT2]),
+    ("x/(sqrt(2)^2 - 2) = 0", [0]),
+    ("2^(x+1) = 3^x", [-6018.11]),
+    ("ln(1 + 2^x) = ln(1 + 3^x)", [-9000]),
+    ("y = 1; y = sqrt(1 + 2^x); y > 0", [-9000, 1]),
+    ("sin(tan(2^x)) = tan(sin(2^x))", [-680]),
+    ("x^2 = 25000000; 0.5^x >= 0.6^x", [5000]),
+]
+
+
+@pytest.mark.parametrize(("text", "point"), LOOKALIKES, ids=[text for text, _ in LOOKALIKES])
+def test_the_judge_refuses_holes_asymptotes_and_near_misses(text, point):
+    judge = Judge(eqsolve.parse(text)._tape)
+    with np.errstate(all="ignore"):
+        assert judge.verify(np.array(point, dtype=float)) is None
+
+
 @pytest.mark.parametrize(
     "text",
     [
-        "(x^2 - 1)/(x - 1) = 2",
-        "(x^4 - 4)/(x^2 - 2) = 4",
-        "sin(x)/x = 1",
-        "atan(x) = pi/2",
         "x^2 - 0.2x + 0.01 + 1e-20",
         "x^2 - 2x + 1 + 1e-200",
-        "x^2 - 2x + 1 + exp(-500x); 0 < x < 3",
-        "sign(x) = 0.5",
         "x + sign(x - 1) = 2",
         "x^2 + sign(x)^2 = 1",
         "x + atan2(x, -1) = -pi",
-        "x^2 = y; tanh(y)^2 = 1",
-        "x + y + 1/x = 2; erf(y)^2 = 1",
-        "sin(x)*erf(x) = 1; 0 < x < 30",
-        "sin(x)*tanh(x) = 1; 0 < x < 500",
-        "x^2 = 4; erf(10x) = x/2",
-        "tanh(100x) = x; x >= 1",
-        "x = tanh(1000); x >= 1",
-        "x^2 = 2; x >= sqrt(2) + 1e-60",
-        "x/(sqrt(2)^2 - 2) = 0",
+        "x = tanh(100000); x >= 1",
+        "x^2 = 2; x > sqrt(2)",
     ],
 )
-def test_holes_asymptotes_and_near_misses_are_not_roots(text, judged):
-    result = eqsolve.solve(text, time_limit=1)
-    assert result.roots == [] and not any("time limit" in note for note in result.notes)
-    assert result.complete or judged
+def test_a_finished_search_lists_no_hole_or_near_miss(text):
+    result = eqsolve.solve(text, time_limit=math.inf)
+    assert result.roots == [] and "The search is finished" in result.notes[-1]
 
 
 def test_infinitely_many_roots_give_those_nearest_zero():
@@ -209,3 +237,11 @@ def test_far_boxes_that_were_given_up_are_not_judged(monkeypatch):
     result = eqsolve.solve("7.5^2 = (2/2.33*(1 + 0.165M^2))^(2.33/0.33)/M^2; M > 0")
     assert points(result) == [pytest.approx((0.0780419500866038,)), pytest.approx((3.40943908694765,))]
     assert not result.complete and max(judged, default=0) < 1e100
+
+
+@pytest.mark.parametrize("method", ["auto", "newton"])
+def test_too_few_equations_are_said_first(method):
+    result = eqsolve.solve("speed*time = 3", method=method)
+    shortfall = "There are fewer equations than unknowns: 1 equation for 2 unknowns (speed, time)."
+    assert result.notes[0].startswith(shortfall)
+    assert " ".join(str(result).split("\n\n")[1].split()).startswith(shortfall)

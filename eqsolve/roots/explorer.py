@@ -115,4 +115,4 @@ class Explorer:
         _, firsts = np.unique(np.sign(starts), axis=0, return_index=True)  # the nearest in each direction
         for start in starts[np.sort(firsts)[:_MOST_TAILS]]:
             if not deadline.passed:
-                self.ledger.add_checked(self.ledger.judge.along_tail(start))
+                self.ledger.add_checked(self.ledger.judge.along_tail(start, deadline))

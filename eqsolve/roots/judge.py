@@ -62,10 +62,10 @@ class Judge:
         trials = root + np.vstack([k * np.diag(np.spacing(root)) for k in (1, -1, 2, -2)])
         return next(iter(trials[self.tape.objective(trials, ranges=False) < np.inf]), root)
 
-    def along_tail(self, x: Floats) -> Floats | None:
+    def along_tail(self, x: Floats, deadline: Deadline) -> Floats | None:
         """A root that lies beyond `x` where floating point shows the equations as flat."""
         try:
-            end = tails.follow_tail(Newton(self.tape, tails.BITS), x, self.deadline)
+            end = tails.follow_tail(Newton(self.tape, tails.BITS), x, deadline)
         except OutOfTime:
             return None
         return None if end is None else self.verify(end)

@@ -27,9 +27,11 @@ _FIRST_OFFSET = 1e-17  # a residual is never taken to start lower than this shar
 _STILL = 1e-20
 _DIED_OUT = 1e-10
 _ERROR_MARGIN = 1e3
-_VANISH_MARGIN = 66  # bits
+_VANISHING = 1030  # bits
+_DEPTH_MARGIN = 3  # a condition may hold the cube of a fine detail
 _MOST_STEPS = 90
 _STALLED = 0.8
+_WINDOW = 3
 _EXTRAPOLATION = (0.05, 50)  # the weights between which Anderson's extrapolation helps
 
 
@@ -49,6 +51,16 @@ class Course(NamedTuple):
     limit: list[Big]
     following: list[Big]
     fall: float  # in bits: the least by which a residual has collapsed
+
+
+def _has_stalled(sizes: list[Big], falls: list[float]) -> bool:
+    """Whether the last three steps have failed to shrink, or to lower the residuals."""
+    if len(sizes) < 2 * _WINDOW:
+        return False
+    earlier = slice(-2 * _WINDOW, -_WINDOW)
+    shrinks = sizes[-1] < _STALLED * max(sizes[earlier])
+    lowers = max(falls[-_WINDOW:]) > min(falls[earlier]) or falls[-1] == math.inf
+    return not (shrinks and lowers)
 
 
 class Limit:
@@ -85,9 +97,9 @@ class Limit:
         values = zip(course.start, course.limit, course.following, strict=True)
         return np.array([0.0 if self._vanishes(*three) else float(three[1]) for three in values])
 
-    def _vanishes(self, first: Big, last: Big, following: Big) -> bool:
+    def _vanishes(self, first: Big, last: Big, following: Big, depth: float = 0) -> bool:
         """Whether a quantity tends to zero: it is within the error of the last step, or has collapsed."""
-        collapsed = self.mp.ldexp(abs(first), _VANISH_MARGIN - _COLLAPSE)
+        collapsed = self.mp.ldexp(abs(first), -int(_VANISHING + _DEPTH_MARGIN * depth))
         return bool(abs(last) <= max(_ERROR_MARGIN * abs(last - following), collapsed))
 
     def _depth(self, evaluator: Evaluator, root: Floats, deadline: Deadline) -> float:
@@ -97,6 +109,8 @@ class Limit:
             depth = evaluator.depth(self.newton.nudged(root, keep_zeros=True), parameters, deadline)
         except Undefined:
             depth = evaluator.depth(self.newton.nudged(root), parameters, deadline)
+        if depth > _DEPTH_SHARE * PRECISIONS[-1]:
+            raise Undefined
         if depth > _DEPTH_SHARE * self.mp.prec:
             raise TooFine
         return depth
@@ -114,12 +128,18 @@ class Limit:
         firsts = evaluator(course.start, parameters, deadline)
         lasts = evaluator.measure(course.limit, parameters, deadline)
         followings = evaluator(course.following, parameters, deadline)
-        limits = [
-            0 if last.is_noise or self._vanishes(first, last.value, following) else last.value
-            for first, last, following in zip(firsts, lasts, followings, strict=True)
-        ]
-        if not all(limits) and course.fall < self._depth(evaluator, root, deadline) + _PAST_DETAIL:
-            raise TooFine
+        limits = []
+        depth = None
+        for first, last, following in zip(firsts, lasts, followings, strict=True):
+            if not (last.is_noise or self._vanishes(first, last.value, following)):
+                limits.append(last.value)
+                continue
+            if depth is None:
+                depth = max(self._depth(each, root, deadline) for each in (evaluator, self.newton.equations))
+            past_detail = last.is_noise or self._vanishes(first, last.value, following, depth)
+            if not past_detail or course.fall < depth + _PAST_DETAIL:
+                raise TooFine
+            limits.append(0)
         return limits
 
     def _allowed(self, root: Floats, course: Course, deadline: Deadline) -> bool:
@@ -144,6 +164,7 @@ class Limit:
         point = start
         initial: list[Big] = []
         sizes: list[Big] = []
+        falls: list[float] = []
         previous = None
         course = None
         for _ in range(_MOST_STEPS):
@@ -161,7 +182,8 @@ class Limit:
                 course = Course(start, point, move.target, fall)
                 if fall > 2 * _DEPTH_SHARE * self.mp.prec:
                     break
-            if len(sizes) > 5 and not sizes[-1] < _STALLED * max(sizes[-6:-3]):
+            falls.append(fall)
+            if _has_stalled(sizes, falls):
                 break
             point = self._accelerated(previous, move) if previous else move.target
             previous = move

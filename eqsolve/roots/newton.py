@@ -55,6 +55,11 @@ class Newton:
         )
         pulls = [mp.fdot(map(abs, row), map(abs, point)) for row in rows]
         norms = [max(map(abs, row)) or mp.one for row in rows]
+        if len(rows) > len(point):
+            # A spare equation that only touches zero would pull the others off course, so it counts less.
+            reach = max(map(abs, point)) + _SMALLEST_SCALE
+            sizes = [self.equations.term_size(each) / reach for each in residuals]
+            norms = [max(pair) for pair in zip(norms, sizes, strict=True)]
         jacobian = mp.matrix([[entry / norm for entry in row] for row, norm in zip(rows, norms, strict=True)])
         right = mp.matrix([-each.value / norm for each, norm in zip(residuals, norms, strict=True)])
         damping = mp.ldexp(1, -int(_DAMPING_SHARE * mp.prec))

@@ -35,6 +35,7 @@ _SLICE = 1e6
 _OPEN_ENDED_SLICE = 3e5
 _OPEN_ENDED_ROUNDS = 3.2  # for each second of the time limit
 _OPEN_ENDED_SHARE = 0.12  # of the time limit, on a machine too slow for those rounds
+_TAIL_SHARE = 0.2  # of the time limit
 _MOST_ROOTS = 10_000
 _MOST_UNDECIDED = 20_000
 _NEAREST = 20
@@ -165,9 +166,10 @@ class Search:
             boxes = boxes[np.abs(boxes).max(axis=(1, 2)) < _FAR]
         self.explorer.examine(boxes, deadline)
 
-    def _look_further(self, prover: Prover, rng: Seed) -> None:
+    def _look_further(self, prover: Prover, seconds: float, rng: Seed) -> None:
         """For roots that floating point hides: far out in a tail, or where a sum only touches zero."""
-        ledger, deadline = self.ledger, self.judge.deadline
+        ledger = self.ledger
+        deadline = min(self.judge.deadline, Deadline.after(_TAIL_SHARE * seconds))
         if ledger.continuum:
             return
         boxes = np.reshape(prover.undecided, (-1, self.tape.n, 2)) if ledger.roots else prover.unsettled()
@@ -208,7 +210,7 @@ class Search:
                 if prover and prover.undecided:
                     self._judge_leftovers(prover, stop)
                 if prover and not self._is_closed(stop):
-                    self._look_further(prover, rng)
+                    self._look_further(prover, seconds, rng)
                 if fit and not ledger.roots:
                     findings.best_fit = self._fit(self._is_closed(stop))
                 if not self.problem.parameters:

@@ -1,6 +1,6 @@
 """Follows a residual into a tail that floating point shows as flat, as in atan(x) = pi/2 - 1e-20.
 
-Newton's steps are far too short there, so each is doubled for as long as that helps. This only proposes a
+Newton's steps are far too short there, so each is stretched for as long as that helps. This only proposes a
 point: a true asymptote is followed until it is lost, and gives none.
 """
 
@@ -12,8 +12,9 @@ from eqsolve.roots.newton import Newton
 from eqsolve.tape.precise import Big, Undefined
 
 BITS = 2560  # sees a tail down to the smallest constant that can be typed
-_MOST_STEPS = 40
-_MOST_DOUBLINGS = 1100
+_MOST_STEPS = 25
+_STRETCHES = (2**64, 2**8, 2)
+_WORTHWHILE = 0.9
 _MOST_HALVINGS = 20
 _SETTLED = 1e-12
 _FARTHEST = 1e308
@@ -43,6 +44,12 @@ class _Line:
         there = self.newton.equations(self.at(length), self.newton.tape.parameters, self.deadline)
         return there[row] / self.residuals[row].value
 
+    def _left_far_out(self, length: Big) -> Big:
+        try:
+            return self.left(length)
+        except Undefined:
+            return 0
+
     def best_length(self) -> Big:
         length = self.newton.mp.one
         left = self.left(length)
@@ -51,12 +58,12 @@ class _Line:
                 break
             length /= 2
             left = self.left(length)
-        for _ in range(_MOST_DOUBLINGS):
-            further = self.left(2 * length)
-            if not 0 < further < left or self.newton.mp.mag(left) < -_LOST:
-                break
-            length *= 2
-            left = further
+        for stretch in _STRETCHES:
+            while 0 < (further := self._left_far_out(stretch * length)) < _WORTHWHILE * left:
+                length *= stretch
+                left = further
+                if self.newton.mp.mag(left) < -_LOST:
+                    raise Undefined
         return length
 
 

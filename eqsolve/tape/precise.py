@@ -8,7 +8,7 @@ import functools
 import math
 import operator
 import threading
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any, NamedTuple, TypeAlias
@@ -29,6 +29,7 @@ _BITS_PER_UNIT = math.log2(math.e)
 _SHOWS_ITS_ARGUMENT = ("log", "sqrt", "pow", "oddpow", "abs", "sign", "min", "max")
 _TIE_BITS = 512
 _MOST_TIE_BITS = 16_384
+_REMEMBERED_CALLS = 256
 _contexts = threading.local()
 
 
@@ -122,6 +123,9 @@ class Evaluator:
         self.constants: dict[int, Big] = {graph.pi: +self.mp.pi}
         self.steps: list[tuple[Any, ...]] = []
         self.longest_fraction = 0  # in bits: the last digit of a number is a detail too
+        self._call: Callable[[str, Big, Big], Big] = functools.partial(_call, self.mp)
+        if bits > _TIE_BITS:  # calls are slow, and differences repeat most of them
+            self._call = functools.lru_cache(_REMEMBERED_CALLS)(self._call)
         convert = functools.cache(self._convert)
         for node in graph.reachable(roots):
             kind, *form = graph.nodes[node]
@@ -155,7 +159,7 @@ class Evaluator:
                     powers = [value[child] if k == 1 else value[child] ** k for child, k in first]
                     x = functools.reduce(operator.mul, powers)
                 else:
-                    x = _call(mp, kind, value[first], value[second])
+                    x = self._call(kind, value[first], value[second])
                 value[node] = x + x * (jitter * scatter(node)) if jitter else x
                 deadline.check()
         except (ZeroDivisionError, ValueError, OverflowError):
@@ -176,6 +180,10 @@ class Evaluator:
         jitter = self.mp.ldexp(1, _NOISE_MARGIN - self.mp.prec)
         disturbed = self._values(point, parameters, deadline, jitter)
         return [Measured(value[node], abs(disturbed[node] - value[node])) for node in self.roots]
+
+    def term_size(self, measured: Measured) -> Big:
+        """Roughly, the size of the terms that a value was made from."""
+        return self.mp.ldexp(measured.noise, self.mp.prec - _NOISE_MARGIN)
 
     def depth(
         self, point: Sequence[Big], parameters: Mapping[int, float], deadline: Deadline = NEVER
