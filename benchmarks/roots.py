@@ -1,14 +1,18 @@
 """Every root of 75 public benchmark systems, beside the recorded results of IbexSolve and fsolve.
 
-python benchmarks/roots.py [part of a name ...]
+python benchmarks/roots.py [--no-swarm] [part of a name ...]
+
+With --no-swarm, a random point stands in for each run of QPSO.
 """
 
 import statistics
 import sys
+from types import SimpleNamespace
 
 from shared import cases, timed
 
 import eqsolve
+from eqsolve.roots import explorer
 
 
 def matches(case, root, index):
@@ -18,7 +22,14 @@ def matches(case, root, index):
     return all(abs(root[name] - value) <= share * (abs(value) + widths[name]) for name, value in pairs)
 
 
+def random_point(tape, view, method, rng, options, deadline):
+    return SimpleNamespace(x=rng.uniform(view.bounds[:, 0], view.bounds[:, 1]))
+
+
 def main(words):
+    if "--no-swarm" in words:
+        words.remove("--no-swarm")
+        explorer.fly = random_point
     eqsolve.solve("x^2 + y^2 = 4; x = 1")  # loads the kernels
     chosen = [case for case in cases("systems") if not words or any(word in case["name"] for word in words)]
     right = proved = 0

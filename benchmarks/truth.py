@@ -33,9 +33,8 @@ def main(count=10_000, first=0):
         missed += len(absent)
         complete += result.complete
     print(f"{count:,} cases: {false} with a false statement, {complete:,} proved complete.")
-    print(
-        f"{roots - missed:,} of {roots:,} roots found. Longest solve {longest:.2f} s, of {TIME_LIMIT} s allowed."
-    )
+    print(f"{roots - missed:,} of {roots:,} roots found.")
+    print(f"The longest solve took {longest:.2f} s under a limit of {TIME_LIMIT} s.")
     return 1 if false else 0
 
 

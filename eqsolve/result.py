@@ -171,6 +171,6 @@ class SolveResult(Displayed):
         return (
             "Interval arithmetic with outward rounding discards the parts of the region that hold no root, "
             "and an interval Newton test proves each root unique in a tiny box. Where that does not "
-            "finish, a quantum-behaved particle swarm minimises the sum of the absolute residuals, "
-            "and Newton's method polishes what it finds."
+            "finish, Newton's method looks for roots from random starts and from the best point "
+            "of a quantum-behaved particle swarm."
         )

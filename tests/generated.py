@@ -1,4 +1,4 @@
-"""Seeded equations whose roots are known in closed form, and an audit of all that a result says about them."""
+"""Seeded equations with roots known in closed form, and an audit of all that a result says about them."""
 
 import math
 import random

@@ -20,6 +20,7 @@ LOCAL = ("fsolve", "newton")
 LARGEST_DENSE = 2000
 _NEWTON_STEPS = 50
 _JUDGING_SECONDS = 0.7  # past the time limit
+_FSOLVE_FACTORISING = 1.5e-9  # seconds for each unknown cubed; it cannot be interrupted
 OUTSIDE = "reached a root outside the ranges"
 
 
@@ -121,6 +122,9 @@ def _fsolve(judge: Judge, run: Run, x: Floats, deadline: Deadline) -> str:
         if judge.tape.m != judge.tape.n:
             residuals(x)
             return "needs as many equations as unknowns"
+        if judge.deadline.later(-_FSOLVE_FACTORISING * judge.tape.n**3).passed:
+            residuals(x)
+            return "needs a longer time limit for so many unknowns"
         end, report, flag, _ = fsolve(residuals, x, full_output=True)
     except OutOfTime:
         return "ran out of time"
