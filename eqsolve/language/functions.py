@@ -30,6 +30,7 @@ PRIMITIVES: dict[str, Callable[..., float]] = {
     "pow": math.pow,
     "oddpow": lambda x, p: math.copysign(abs(x) ** p, x),
 }
+JUMPING = ("sign", "atan2")
 QUOTIENTS = {
     "sec": (None, "cos"),
     "csc": (None, "sin"),

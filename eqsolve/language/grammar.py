@@ -98,7 +98,7 @@ class _Parser:
     def refuse_run_on(self, sides: list[Tree]) -> None:
         """`x > 1 y > 1` is not a range for 1*y."""
         first, middle, last = sides[:3]
-        if first.kind != "name" or names_in(last):
+        if first.kind != "name" or first.text in ("pi", "e") or names_in(last):
             return
         for tree in walk(middle):
             if tree.kind == "product" and [part.kind for part in tree.parts[-2:]] == ["number", "name"]:
@@ -115,7 +115,7 @@ class _Parser:
         if self.at < _LABEL_TOKENS + 1:
             return
         before, opener, number, closer = self.tokens[self.at - _LABEL_TOKENS - 1 : self.at]
-        is_label = opener.kind == "(" and number.text.isdigit() and closer.kind == ")"
+        is_label = opener.kind == "(" and number.kind == "number" and closer.kind == ")"
         space = self.source[before.stop : opener.start]
         is_factor = before.kind in ("number", "name", ")", "]", "}") and before.text not in NAMES
         if is_label and is_factor and _WIDE_SPACE.search(space):

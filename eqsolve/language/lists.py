@@ -43,29 +43,36 @@ def _groups(statements: list[Statement]) -> Iterator[list[Statement]]:
 
 
 class _Expander:
-    def __init__(self, constants: set[str]) -> None:
+    def __init__(self, constants: set[str], fixed: set[str]) -> None:
         self.constants = constants
+        self.fixed = fixed
         self.statements: list[Statement] = []
         self.notes: list[str] = []
 
     def is_constant(self, tree: Tree) -> bool:
         return names_in(tree) <= self.constants
 
+    def can_range(self, tree: Tree) -> bool:
+        """A range makes a name an unknown, even if a line such as x = 1 would make it a constant."""
+        return _is_member(tree) and not names_in(tree) <= self.fixed
+
     def opens_list(self, statement: Statement) -> bool:
         """As `0 < x` does."""
         if not _is_one_sided(statement):
             return False
         end, member = statement.sides
-        return self.is_constant(end) and _is_member(member) and not self.is_constant(member)
+        compares_constants = self.is_constant(member) and not names_in(end) <= self.fixed
+        return self.is_constant(end) and self.can_range(member) and not compares_constants
 
-    def closes_range(self, opening: Statement, closing: Statement) -> bool:
-        """As `y < 3` does after `0 < x,`."""
-        if closing.joint != "," or not _is_one_sided(closing):
+    def closes_range(self, opening: Statement, rest: list[Statement]) -> bool:
+        """As `y < 3` does after `0 < x,`. In `0 < x and y < 3` it stands apart."""
+        closing = rest[-1]
+        if rest[0].joint != "," or not _is_one_sided(closing):
             return False
         member, end = closing.sides
         same_way = opening.relations[0][0] == closing.relations[0][0] != "!"
-        is_new = show(member) != show(opening.sides[1]) and not self.is_constant(member)
-        return same_way and _is_member(member) and is_new and self.is_constant(end)
+        is_new = show(member) != show(opening.sides[1])
+        return same_way and self.can_range(member) and is_new and self.is_constant(end)
 
     def add_list(self, opening: Statement | None, bare: list[Statement], closing: Statement | None) -> None:
         members = [statement.sides[0] for statement in bare]
@@ -87,12 +94,12 @@ class _Expander:
                 "put ; between two separate conditions."
             )
 
-    def may_share_range(self, tree: Tree, following: Statement) -> bool:
+    def may_share_range(self, before: list[Statement], following: Statement) -> bool:
         """`x + y, x - y > 0` may be two conditions, while `x^2 - 4, x > 0` is an equation and its range."""
         if following.joint != "," or not _is_one_sided(following) or self.is_constant(following.sides[0]):
             return False
         subject = following.sides[0]
-        return not (subject.kind == "name" and subject.text in names_in(tree))
+        return not (subject.kind == "name" and subject.text in names_in(*(each.sides[0] for each in before)))
 
     def add_alone(self, group: list[Statement], at: int) -> None:
         statement = group[at]
@@ -105,7 +112,7 @@ class _Expander:
                 f"'{show(tree)}' stands alone in a list. Write each equation in full, as in x = 1; y = 2. "
                 "Only a range can be shared, as in x, y > 0."
             )
-        if at + 1 < len(group) and self.may_share_range(tree, group[at + 1]):
+        if at + 1 < len(group) and self.may_share_range(group[: at + 1], group[at + 1]):
             shared = group[at + 1]._replace(sides=(tree, group[at + 1].sides[1]))
             raise tree.place.error(
                 f"'{show(tree)}' can be read in two ways. "
@@ -125,7 +132,7 @@ class _Expander:
             bare = group[first:stop]
             closing = group[stop] if stop < len(group) else None
             ends_list = closing is not None and _is_one_sided(closing) and _is_member(closing.sides[0])
-            if opening and closing and self.closes_range(opening, closing):
+            if opening and closing and self.closes_range(opening, [*bare, closing]):
                 self.add_list(opening, bare, closing)
                 at = stop + 1
             elif opening and bare and not ends_list:
@@ -139,9 +146,9 @@ class _Expander:
                 at += 1
 
 
-def expand_lists(statements: list[Statement], constants: set[str]) -> Expansion:
-    """`constants` are the names that have values. They tell `a < x, y < b` from `V > b, T > 0`."""
-    expander = _Expander(constants)
+def expand_lists(statements: list[Statement], constants: set[str], fixed: set[str]) -> Expansion:
+    """`constants` tell `a < x, y < b` from `V > b, T > 0`. The `fixed` ones can never be unknowns."""
+    expander = _Expander(constants, fixed)
     for group in _groups(statements):
         expander.add_group(group)
     return Expansion(expander.statements, expander.notes)

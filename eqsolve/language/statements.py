@@ -213,7 +213,8 @@ def build_model(
     """`constants` override the text's own. A `parameter` is a constant that stays a name in the graph."""
     bounds, constants = _by_name("bounds", bounds), _by_name("constants", constants)
     named = {*constants, parameter} if parameter else set(constants)
-    statements, list_notes = expand_lists(statements, _constant_names(statements, named) - bounds.keys())
+    valued = _constant_names(statements, named) - bounds.keys()
+    statements, list_notes = expand_lists(statements, valued, {*named, "π", "pi", *_INFINITY})
     sorter = _Sorter(statements)
     g = sorter.graph
     if not sorter.equations:

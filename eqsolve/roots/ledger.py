@@ -6,6 +6,7 @@ from collections.abc import Callable
 import numpy as np
 
 from eqsolve.arrays import Floats
+from eqsolve.language.functions import JUMPING
 from eqsolve.language.lowering import Condition, holds
 from eqsolve.roots.descent import DENSE, descend
 from eqsolve.roots.exact import ExactRoot, exact_root
@@ -85,13 +86,17 @@ class Ledger:
         if exact and exact.allowed:
             self.doubt |= not provable
             self._append(Found(np.array(exact.point), box if provable else None))
-        elif provable and (square or exact):
+        elif provable and (square or exact) and not self._may_jump(undecided):
             self._add_if_allowed(box, undecided, exact)
         else:
             self.doubt = True
             x = self.judge.limit_from(box[:, 0] / 2 + box[:, 1] / 2)
             if x is not None and ((box[:, 0] <= x) & (x <= box[:, 1])).all():
                 self._append(Found(x))
+
+    def _may_jump(self, conditions: list[Condition]) -> bool:
+        g = self.tape.problem.graph
+        return any(g.nodes[node][0] in JUMPING for node in g.reachable(each.node for each in conditions))
 
     def _add_proven(self, box: Floats) -> None:
         x = self.polisher.nearest_floats(box, self.judge.deadline)

@@ -11,6 +11,7 @@ import numpy as np
 
 from eqsolve.arrays import Floats
 from eqsolve.clock import Deadline
+from eqsolve.language.functions import JUMPING
 from eqsolve.language.lowering import holds
 from eqsolve.roots.newton import Newton
 from eqsolve.tape.precise import Big, Evaluator, Measured, Undefined
@@ -25,6 +26,7 @@ _FLOAT_COLLAPSE = 330  # with a Jacobian in floating point, which converges slow
 _OWN_COLLAPSE = 200  # against the first residual alone; at the edge of a square root the pull is huge
 _FIRST_OFFSET = 1e-17  # a residual is never taken to start lower than this share of its pull
 _STILL = 1e-20
+_SETTLED = 1e-6
 _DIED_OUT = 1e-10
 _ERROR_MARGIN = 1e3
 _VANISHING = 1030  # bits
@@ -45,9 +47,10 @@ class Move(NamedTuple):
 
 
 class Course(NamedTuple):
-    """Three points of an iteration that has converged."""
+    """Four points of an iteration that has converged."""
 
     start: list[Big]
+    before: list[Big]
     limit: list[Big]
     following: list[Big]
     fall: float  # in bits: the least by which a residual has collapsed
@@ -74,7 +77,7 @@ class Limit:
         conditions = [condition.node for condition in problem.conditions]
         # Where one of these is zero a function jumps, and a limit from one side is not its value.
         forms = (g.nodes[node] for node in g.reachable(problem.equations + conditions))
-        self.jumps = [form for form in forms if form[0] in ("sign", "atan2")]
+        self.jumps = [form for form in forms if form[0] in JUMPING]
         at_jumps = [node for form in self.jumps for node in (form[1], form[-1])]
         self.at_jumps = Evaluator(g, at_jumps, problem.unknowns, bits)
         self.conditions = Evaluator(g, conditions, problem.unknowns, bits)
@@ -82,28 +85,34 @@ class Limit:
     def __call__(self, x: Floats, deadline: Deadline) -> Floats | None:
         """The root that is reached from `x`, if there is one and the conditions allow it."""
         try:
-            course = self._converge(self.newton.nudged(x), deadline)
+            course = self._converge(self.newton.nudged(x.tolist()), deadline)
             if course is None:
                 return None
-            root = self._rounded(course)
+            exact = self._zeroed(course)
+            root = np.array(exact, dtype=float)
             if not np.isfinite(root).all():
                 return None
-            accepted = self._past_detail(root, course, deadline) and self._allowed(root, course, deadline)
+            accepted = self._past_detail(exact, course, deadline) and self._allowed(exact, course, deadline)
         except (Undefined, ZeroDivisionError, np.linalg.LinAlgError):
             return None
         return root if accepted else None
 
-    def _rounded(self, course: Course) -> Floats:
-        values = zip(course.start, course.limit, course.following, strict=True)
-        return np.array([0.0 if self._vanishes(*three) else float(three[1]) for three in values])
+    def _zeroed(self, course: Course) -> list[Big]:
+        """The limit, with zero for each value that vanishes. One that has settled, however tiny, does not."""
+        values = zip(course.start, course.before, course.limit, course.following, strict=True)
+        point = []
+        for first, before, last, following in values:
+            settled = 0 < abs(last - before) < _SETTLED * abs(last)
+            point.append(last if settled or not self._vanishes(first, last, following) else 0)
+        return point
 
     def _vanishes(self, first: Big, last: Big, following: Big, depth: float = 0) -> bool:
         """Whether a quantity tends to zero: it is within the error of the last step, or has collapsed."""
         collapsed = self.mp.ldexp(abs(first), -int(_VANISHING + _DEPTH_MARGIN * depth))
         return bool(abs(last) <= max(_ERROR_MARGIN * abs(last - following), collapsed))
 
-    def _depth(self, evaluator: Evaluator, root: Floats, deadline: Deadline) -> float:
-        """A term that is zero at the root hides nothing, so zeros stay unless that is undefined."""
+    def _depth(self, evaluator: Evaluator, root: list[Big], deadline: Deadline) -> float:
+        """A power of a nudged zero would pass for fine detail, so zeros stay unless that is undefined."""
         parameters = self.tape.parameters
         try:
             depth = evaluator.depth(self.newton.nudged(root, keep_zeros=True), parameters, deadline)
@@ -115,14 +124,14 @@ class Limit:
             raise TooFine
         return depth
 
-    def _past_detail(self, root: Floats, course: Course, deadline: Deadline) -> bool:
+    def _past_detail(self, root: list[Big], course: Course, deadline: Deadline) -> bool:
         depth = self._depth(self.newton.equations, root, deadline)
         nearby = self.newton.measure(self.newton.nudged(root), deadline)
         if depth > _IDENTITY_SHARE * self.mp.prec and any(each.is_noise for each in nearby):
             raise TooFine
         return course.fall >= depth + _PAST_DETAIL
 
-    def _limits(self, evaluator: Evaluator, root: Floats, course: Course, deadline: Deadline) -> list[Big]:
+    def _limits(self, evaluator: Evaluator, root: list[Big], course: Course, deadline: Deadline) -> list[Big]:
         """What each value tends to: exactly zero where it vanishes."""
         parameters = self.tape.parameters
         firsts = evaluator(course.start, parameters, deadline)
@@ -142,7 +151,7 @@ class Limit:
             limits.append(0)
         return limits
 
-    def _allowed(self, root: Floats, course: Course, deadline: Deadline) -> bool:
+    def _allowed(self, root: list[Big], course: Course, deadline: Deadline) -> bool:
         arguments = self._limits(self.at_jumps, root, course, deadline)
         for form, first, second in zip(self.jumps, arguments[::2], arguments[1::2], strict=True):
             if first == 0 and (form[0] == "sign" or second < 0):
@@ -161,7 +170,7 @@ class Limit:
 
     def _converge(self, start: list[Big], deadline: Deadline) -> Course | None:
         """Once the test is passed, the iteration goes on while it gains, to tell tiny values from zero."""
-        point = start
+        before = point = start
         initial: list[Big] = []
         sizes: list[Big] = []
         falls: list[float] = []
@@ -179,12 +188,13 @@ class Limit:
             fall = self._fall(residuals, [max(pair) for pair in zip(initial, pulls, strict=True)])
             collapsed = fall >= self.collapse and self._fall(residuals, initial) >= _OWN_COLLAPSE
             if collapsed and sizes[-1] <= _DIED_OUT * max(sizes) and self._is_still(start, point, move):
-                course = Course(start, point, move.target, fall)
+                course = Course(start, before, point, move.target, fall)
                 if fall > 2 * _DEPTH_SHARE * self.mp.prec:
                     break
             falls.append(fall)
             if _has_stalled(sizes, falls):
                 break
+            before = point
             point = self._accelerated(previous, move) if previous else move.target
             previous = move
         return course

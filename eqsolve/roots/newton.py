@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from eqsolve.arrays import Floats
 from eqsolve.clock import Deadline
 from eqsolve.roots.descent import DENSE
 from eqsolve.tape.precise import Big, Evaluator, Measured, Undefined
@@ -32,10 +31,10 @@ class Newton:
         self.mp = self.equations.mp
         self.precise = max(tape.shape) <= PRECISE_JACOBIAN
 
-    def nudged(self, x: Floats, keep_zeros: bool = False) -> list[Big]:
+    def nudged(self, x: Sequence[Big], keep_zeros: bool = False) -> list[Big]:
         """A point within rounding of `x`, but off any hole or kink at `x` itself."""
         point = []
-        for j, value in enumerate(x.tolist()):
+        for j, value in enumerate(x):
             nudge = self.mp.mpf(_NUDGE) / (j + 1.3)  # no two alike, so that x = y is left too
             point.append(value * (1 + nudge) if value or keep_zeros else nudge**2)
         return point

@@ -32,6 +32,7 @@ _SLOW = 1e-6  # a step that shrinks by less calls for a new Jacobian
 _NARROWEST = 1e-30  # of the widest side; a narrower one does not measure progress
 _MOST_STEPS = 400
 _CLEAR = 1e6  # a value has a sign once it is so many times its error
+_NUDGE = 1e-17  # off the root, so that what vanishes there is not taken for fine detail
 _FAILURES = (Undefined, OutOfTime, np.linalg.LinAlgError)
 
 
@@ -146,35 +147,44 @@ class Polisher:
         return x if ((box[:, 0] <= x) & (x <= box[:, 1])).all() else None
 
     def side(self, box: Floats, conditions: list[Condition], deadline: Deadline) -> Side:
-        """Whether the root in a proven box meets conditions that the box itself does not settle."""
+        """Whether the root in a proven box meets continuous conditions that the box does not settle."""
         try:
             return self._side(box, conditions, deadline)
         except _FAILURES:
             return Side.UNKNOWN
 
     def _side(self, box: Floats, conditions: list[Condition], deadline: Deadline) -> Side:
+        """A tie stands only at a precision well past the finest detail, which each round shows better."""
         problem = self.tape.problem
-        parameters = self.tape.parameters
         nodes = [condition.node for condition in conditions]
         whole = Evaluator(problem.graph, problem.equations + nodes, problem.unknowns, _FEW_BITS)
-        near = [whole.mp.mpf(x) for x in shortest_decimals(box).tolist()]
-        bits = tie_bits(whole.depth(near, parameters, deadline))
-        evaluate = Evaluator(problem.graph, nodes, problem.unknowns, bits or _ZERO_BITS)
-        tied = conditions
-        for point, errors in self._iterates(box, bits or _ZERO_BITS, deadline):
-            moved = [x + error * scatter(j) for j, (x, error) in enumerate(zip(point, errors, strict=True))]
-            here = evaluate.measure(point, parameters, deadline)
-            there = evaluate(moved, parameters, deadline)
-            tied = []
-            for condition, (value, noise), other in zip(conditions, here, there, strict=True):
-                if abs(value) <= _CLEAR * abs(value - other) + noise:
-                    tied.append(condition)
-                elif not holds(value, condition.relation):
+        bits = tie_bits(0)
+        while bits:
+            evaluate = Evaluator(problem.graph, nodes, problem.unknowns, bits)
+            for iterate in self._iterates(box, bits, deadline):
+                values = self._values(evaluate, iterate, deadline)
+                pairs = list(zip(values, conditions, strict=True))
+                if any(value and not holds(value, condition.relation) for value, condition in pairs):
                     return Side.OUTSIDE
-            if not tied:
-                return Side.INSIDE
-        if bits is None:
-            return Side.UNKNOWN
-        return (
-            Side.INSIDE if all(holds(0, condition.relation) for condition in tied) else Side.ON_EXCLUDED_END
-        )
+                if all(values):
+                    return Side.INSIDE
+            near = [
+                whole.mp.mpf(x) * (1 + _NUDGE * scatter(j)) if abs(x) > _CLEAR * error else whole.mp.zero
+                for j, (x, error) in enumerate(zip(*iterate, strict=True))
+            ]
+            needed = tie_bits(whole.depth(near, self.tape.parameters, deadline))
+            if needed and needed <= bits:
+                included = all(holds(value, condition.relation) for value, condition in pairs)
+                return Side.INSIDE if included else Side.ON_EXCLUDED_END
+            bits = needed
+        return Side.UNKNOWN
+
+    def _values(self, evaluate: Evaluator, iterate: Iterate, deadline: Deadline) -> list[Big]:
+        """The values of continuous conditions at the root, with zero for each whose sign is not clear."""
+        moved = [x + error * scatter(j) for j, (x, error) in enumerate(zip(*iterate, strict=True))]
+        here = evaluate.measure(iterate.point, self.tape.parameters, deadline)
+        there = evaluate(moved, self.tape.parameters, deadline)
+        return [
+            value if abs(value) > _CLEAR * abs(value - other) + noise else 0
+            for (value, noise), other in zip(here, there, strict=True)
+        ]

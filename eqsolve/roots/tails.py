@@ -69,7 +69,7 @@ class _Line:
 
 def follow_tail(newton: Newton, x: Floats, deadline: Deadline) -> Floats | None:
     """Where Newton's method with stretched steps settles from `x`."""
-    point = newton.nudged(x)
+    point = newton.nudged(x.tolist())
     try:
         for _ in range(_MOST_STEPS):
             line = _Line(newton, point, deadline)

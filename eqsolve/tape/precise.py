@@ -192,6 +192,9 @@ class Evaluator:
         mp = self.mp
         value = self._values(point, parameters, deadline)
         deepest: float = self.longest_fraction
+        if not all(value.values()):  # beside a zero, any value may be the fine detail
+            sizes = [0, *(mp.mag(x) for x in value.values() if x)]
+            deepest = max(deepest, max(sizes) - min(sizes))
         for _, kind, first, second in self.steps:
             if kind == "sum":
                 terms = [first, *(value[child] * weight for child, weight in second)]
