@@ -88,7 +88,7 @@ class Limit:
             course = self._converge(self.newton.nudged(x.tolist()), deadline)
             if course is None:
                 return None
-            exact = self._zeroed(course)
+            exact = self._zeroed(course, deadline)
             root = np.array(exact, dtype=float)
             if not np.isfinite(root).all():
                 return None
@@ -97,14 +97,21 @@ class Limit:
             return None
         return root if accepted else None
 
-    def _zeroed(self, course: Course) -> list[Big]:
-        """The limit, with zero for each value that vanishes. One that has settled, however tiny, does not."""
-        values = zip(course.start, course.before, course.limit, course.following, strict=True)
-        point = []
-        for first, before, last, following in values:
-            settled = 0 < abs(last - before) < _SETTLED * abs(last)
-            point.append(last if settled or not self._vanishes(first, last, following) else 0)
-        return point
+    def _zeroed(self, course: Course, deadline: Deadline) -> list[Big]:
+        """The limit, with zero for each value that vanishes. A tiny value stays if the equations need it."""
+        ends = zip(course.start, course.limit, course.following, strict=True)
+        zeroed = [0 if self._vanishes(first, last, following) else last for first, last, following in ends]
+        settled = [
+            last if 0 < abs(last - before) < _SETTLED * abs(last) else value
+            for before, last, value in zip(course.before, course.limit, zeroed, strict=True)
+        ]
+        if settled == zeroed:
+            return zeroed
+        without = self.newton.measure([self.mp.mpf(value) for value in zeroed], deadline)
+        within = self.newton.measure(course.limit, deadline)
+        pairs = zip(without, within, strict=True)
+        needed = any(abs(a.value) > _ERROR_MARGIN * (abs(b.value) + b.noise) for a, b in pairs)
+        return settled if needed else zeroed
 
     def _vanishes(self, first: Big, last: Big, following: Big, depth: float = 0) -> bool:
         """Whether a quantity tends to zero: it is within the error of the last step, or has collapsed."""

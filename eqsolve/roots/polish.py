@@ -157,7 +157,7 @@ class Polisher:
         """A tie stands only at a precision well past the finest detail, which each round shows better."""
         problem = self.tape.problem
         nodes = [condition.node for condition in conditions]
-        whole = Evaluator(problem.graph, problem.equations + nodes, problem.unknowns, _FEW_BITS)
+        whole = Evaluator(problem.graph, problem.equations + nodes, problem.unknowns, 2 * _FEW_BITS)
         bits = tie_bits(0)
         while bits:
             evaluate = Evaluator(problem.graph, nodes, problem.unknowns, bits)

@@ -172,14 +172,20 @@ class Evaluator:
         value = self._values(point, parameters, deadline)
         return [value[node] for node in self.roots]
 
+    def _measured(
+        self, point: Sequence[Big], parameters: Mapping[int, float], deadline: Deadline
+    ) -> dict[int, Measured]:
+        value = self._values(point, parameters, deadline)
+        jitter = self.mp.ldexp(1, _NOISE_MARGIN - self.mp.prec)
+        disturbed = self._values(point, parameters, deadline, jitter)
+        return {node: Measured(x, abs(disturbed[node] - x)) for node, x in value.items()}
+
     def measure(
         self, point: Sequence[Big], parameters: Mapping[int, float], deadline: Deadline = NEVER
     ) -> list[Measured]:
         """Each value with its noise: how far it moves when every operation is rounded much worse."""
-        value = self._values(point, parameters, deadline)
-        jitter = self.mp.ldexp(1, _NOISE_MARGIN - self.mp.prec)
-        disturbed = self._values(point, parameters, deadline, jitter)
-        return [Measured(value[node], abs(disturbed[node] - value[node])) for node in self.roots]
+        measured = self._measured(point, parameters, deadline)
+        return [measured[node] for node in self.roots]
 
     def term_size(self, measured: Measured) -> Big:
         """Roughly, the size of the terms that a value was made from."""
@@ -190,7 +196,8 @@ class Evaluator:
     ) -> float:
         """How many bits lie between a value and the finest detail that it holds, at worst."""
         mp = self.mp
-        value = self._values(point, parameters, deadline)
+        measured = self._measured(point, parameters, deadline)
+        value = {node: mp.zero if each.is_noise else each.value for node, each in measured.items()}
         deepest: float = self.longest_fraction
         if not all(value.values()):  # beside a zero, any value may be the fine detail
             sizes = [0, *(mp.mag(x) for x in value.values() if x)]
