@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from control_tuning import traces, weighted
+from control_tuning import precision, traces, weighted
 from control_tuning.controller import PID, as_row, noise_gains
 from control_tuning.costs import cost_of
 from control_tuning.limits import Limit
@@ -101,6 +101,7 @@ def assess(task: Task, gains: PID) -> Assessment:
         found.figures.update(margins(nyquist, found.stable)._asdict())
         found.figures["noise_gain"] = float(noise_gains(as_row(gains), task.process.h)[0])
         if found.stable:
+            found.notes += precision.caution(nyquist)
             _add_responses(task, found)
         if task.experiment:
             values = weighted.terms(task.process, task.experiment, task.unit_actuator, as_row(gains))[:, 0]

@@ -25,9 +25,9 @@ class Nyquist:
         with np.errstate(all="ignore"):
             own = np.abs(roots(np.polymul(num, den).astype(float))) if num.any() else np.zeros(0)
             corners = [*plant.corners, *own[own > 0], *self._asymptotes(num, den)] or [1.0]
-            low = max(
-                min(corners) * 1e-4, 1e-60, (1e-10 if plant.dt else 1e-13) / process.h if process.h else 0
-            )
+            # A sampled continuous plant is held in z, which blurs the very lowest frequencies.
+            floor = 1e-13 / process.h if process.h and not plant.dt else 1e-60
+            low = max(min(corners) * 1e-4, floor)
             omega = process.frequencies(low, min(max(*corners, low) * 1e5, 1e60), 30, _TURNS)
             self.omega, self.loop, self.resolved = self._refined(omega)
 

@@ -36,7 +36,7 @@ def roots(polynomial: Floats) -> Any:
     return np.roots(np.ldexp(polynomial, -shift * np.arange(len(polynomial)))).astype(complex) * 2.0**shift
 
 
-def _polynomial_text(coefficients: Floats, variable: str) -> str:
+def polynomial_text(coefficients: Floats, variable: str) -> str:
     terms = []
     for power, value in zip(range(len(coefficients) - 1, -1, -1), coefficients.tolist(), strict=True):
         factors = [f"{abs(value):.12g}"] * (abs(value) != 1 or power == 0)
@@ -47,9 +47,23 @@ def _polynomial_text(coefficients: Floats, variable: str) -> str:
     return text if len(terms) == 1 and not set(text) & set(" *") else f"({text})"
 
 
+def check_shape(num: Floats, den: Floats, dt: float) -> None:
+    if not den.size:
+        raise InputError("The plant's denominator is zero. Check its coefficients.")
+    if not num.size:
+        raise InputError("The plant is zero: its input has no effect. Check its gain.")
+    if len(num) > len(den):
+        fault = "non-causal" if dt else "improper"
+        raise InputError(
+            f"The plant is {fault}: it has more zeros than poles. Add the lags that it really has."
+        )
+    if len(den) > MAX_ORDER + 1:
+        raise InputError(f"The plant's order is {len(den) - 1}; the limit is {MAX_ORDER}. Reduce the model.")
+
+
 @dataclass(frozen=True, eq=False)
 class Plant:
-    """num/den times exp(-delay s). With `dt` above zero, the polynomials are in z."""
+    """num/den times exp(-delay s). Only a `DiscretePlant` has `dt` above zero."""
 
     num: Floats
     den: Floats
@@ -58,26 +72,10 @@ class Plant:
     text: str = ""
 
     def __post_init__(self) -> None:
-        if not self.den.size:
-            raise InputError("The plant's denominator is zero. Check its coefficients.")
-        if not self.num.size:
-            raise InputError("The plant is zero: its input has no effect. Check its gain.")
-        if len(self.num) > len(self.den):
-            fault = "non-causal" if self.dt else "improper"
-            raise InputError(
-                f"The plant is {fault}: it has more zeros than poles. Add the lags that it really has."
-            )
+        check_shape(self.num, self.den, self.dt)
         if self.delay < 0:
             raise InputError("The plant is non-causal: its dead time is negative. Write a delay as exp(-2s).")
-        if len(self.den) > MAX_ORDER + 1:
-            raise InputError(
-                f"The plant's order is {len(self.den) - 1}; the limit is {MAX_ORDER}. Reduce the model."
-            )
-        sizes = np.abs([value for value in (*self.num, *self.den, self.delay) if value])
-        if not ((sizes > 1e-120) & (sizes < 1e120)).all():
-            raise InputError(
-                "The plant's numbers must lie between 1e-120 and 1e120 in size. Choose other units."
-            )
+        self._check_sizes()
         corners = self.corners
         if corners.size and not (corners[0] > 1e-30 and corners[-1] < min(1e30, 1e15 * corners[0])):
             raise InputError(
@@ -85,8 +83,15 @@ class Plant:
                 "within a factor 1e15 of each other. Leave out the fastest, or choose other units."
             )
 
+    def _check_sizes(self) -> None:
+        sizes = np.abs([value for value in (*self.num, *self.den, self.delay) if value])
+        if not ((sizes > 1e-120) & (sizes < 1e120)).all():
+            raise InputError(
+                "The plant's numbers must lie between 1e-120 and 1e120 in size. Choose other units."
+            )
+
     def __str__(self) -> str:
-        top, bottom = (_polynomial_text(part, "z" if self.dt else "s") for part in (self.num, self.den))
+        top, bottom = (polynomial_text(part, "z" if self.dt else "s") for part in (self.num, self.den))
         return self.text or f"{top}/{bottom}" + f"*exp(-{self.delay:.12g}*s)" * bool(self.delay)
 
     @cached_property
@@ -99,10 +104,7 @@ class Plant:
 
     def in_s(self, points: Any) -> Any:
         """Poles or zeros as their continuous-time equivalents."""
-        if not self.dt:
-            return points
-        points = points[np.abs(points) > 1e-9]
-        return np.where(np.abs(points - 1) < 1e-7, 0, np.log(points)) / self.dt
+        return points
 
     @cached_property
     def corners(self) -> Floats:
@@ -118,10 +120,7 @@ class Plant:
     @cached_property
     def low_gain(self) -> float:
         """K in G = K / s^integrators at low frequency."""
-        origin = 1 if self.dt else 0
-        top, bottom = (
-            np.prod(origin - part[np.abs(part - origin) > 1e-7 * origin]) for part in (self.zeros, self.poles)
-        )
+        top, bottom = (np.prod(-part[part != 0]) for part in (self.zeros, self.poles))
         return float((self.num[0] / self.den[0] * top / bottom).real) / (self.dt or 1) ** self.integrators
 
     @cached_property
@@ -149,7 +148,8 @@ class Plant:
         """A balanced companion form. The plant's gain is in `c` and `d`."""
         from scipy.linalg import matrix_balance
 
-        order, unit = len(self.den) - 1, 1.0 if self.dt else natural_frequency(self.den)
+        order = len(self.den) - 1
+        unit = natural_frequency(self.den)
         den = self.den / self.den[0]
         num = np.concatenate([np.zeros(order + 1 - len(self.num)), self.num]) / self.den[0]
         powers = unit ** -np.arange(order + 1.0)

@@ -15,12 +15,13 @@ _MOST_DELAY_SAMPLES = 100_000
 
 def _held(system: StateSpace, time: float) -> tuple[Floats, Floats]:
     """The state transition, and the effect of an input held for `time`."""
-    import control
+    from scipy.linalg import expm
 
-    if not (time and system.b.size):
-        return np.eye(len(system.b)), np.zeros_like(system.b)
-    sampled = control.ss(system.a, system.b[:, None], system.c, 0).sample(time, "zoh")
-    return sampled.A, sampled.B.ravel()
+    order = len(system.b)
+    flow = np.zeros((order + 1, order + 1))
+    flow[:order] = np.column_stack([system.a, system.b])
+    ends = expm(flow * time)
+    return ends[:order, :order], ends[:order, order]
 
 
 class Process:
@@ -74,7 +75,7 @@ class Process:
     def response(self, omega: Floats) -> Any:
         delay = np.exp(-1j * omega * (self.lag * self.h if self.h else self.plant.delay))
         if not self.h or self.plant.dt:
-            return self.plant.at(np.exp(1j * omega * self.h) if self.h else 1j * omega) * delay
+            return self.plant.at(np.expm1(1j * omega * self.h) if self.h else 1j * omega) * delay
         a, b, c, _ = self.sampled
         eye = np.eye(len(b))
         pencil = np.expm1(1j * omega * self.h)[:, None, None] * eye - (a - eye)

@@ -7,7 +7,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.polynomial import polynomial as poly
 
+from control_tuning import precision
 from control_tuning.plant import MAX_ORDER, Plant
+from control_tuning.polynomials import exact
 from eqsolve.arrays import Floats
 from eqsolve.errors import InputError, real
 from eqsolve.language import limits
@@ -19,6 +21,7 @@ from eqsolve.present import latex
 
 _EXAMPLE = "as in exp(-2s)/(10s+1)"
 _TEXT_LENGTH = 10_000
+_OUT_OF_RANGE = "The plant's numbers are beyond the range of floating point. Choose other units."
 
 
 def _exact(*coefficients: Any) -> Any:
@@ -142,9 +145,7 @@ def _from_text(text: str) -> Plant:
         plain = names_in(tree) <= {"s", "e", "pi", "π"}
         return Plant(num, den, float(delay), text=show(tree) if plain else "")
     except (OverflowError, NotRepresentable):
-        raise InputError(
-            "The plant's numbers are beyond the range of floating point. Choose other units."
-        ) from None
+        raise InputError(_OUT_OF_RANGE) from None
 
 
 def _coefficients(values: Any) -> Floats:
@@ -165,22 +166,23 @@ def _from_control(system: Any) -> Plant:
         raise InputError(
             "The discrete plant has no sample time. Give it one, as in control.tf(num, den, 0.1)."
         )
-    if isinstance(system, control.StateSpace):
-        num, den = _from_matrices(system)
-    else:
-        num, den = system.num[0][0], system.den[0][0]
-    return Plant(_coefficients(num), _coefficients(den), dt=float(system.dt or 0))
+    dt = float(system.dt or 0)
+    if isinstance(system, control.TransferFunction):
+        num, den = _coefficients(system.num[0][0]), _coefficients(system.den[0][0])
+        return precision.from_coefficients(num, den, dt) if dt else Plant(num, den)
+    matrices = (system.A, system.B, system.C, system.D)
+    if system.nstates > MAX_ORDER or not all(np.isfinite(part).all() for part in matrices):
+        raise InputError(f"The plant's matrices must be finite, with at most {MAX_ORDER} states.")
+    if dt:
+        return precision.from_matrices(system.A, system.B, system.C, system.D.item(), dt)
+    top, bottom = _from_matrices(system)
+    return Plant(_coefficients(top), _coefficients(bottom))
 
 
 def _from_matrices(system: Any) -> tuple[list[float], list[float]]:
     """Faddeev and LeVerrier's recursion, done exactly to keep hidden modes and add no false zeros."""
     n = system.nstates
-    if n > MAX_ORDER or not all(np.isfinite(part).all() for part in (system.A, system.B, system.C, system.D)):
-        raise InputError(f"The plant's matrices must be finite, with at most {MAX_ORDER} states.")
-    a, b, c, d = (
-        _exact(*part.ravel().tolist()).reshape(part.shape)
-        for part in (system.A, system.B, system.C, system.D)
-    )
+    a, b, c, d = (exact(part) for part in (system.A, system.B, system.C, system.D))
     num, den, power = [d[0, 0]], [Fraction(1)], np.eye(n, dtype=object)
     for k in range(1, n + 1):
         through, size = (c @ power @ b)[0, 0], (abs(c) @ abs(power) @ abs(b))[0, 0]
@@ -204,7 +206,10 @@ def read_plant(plant: Any, delay: float | None = None) -> Plant:
     elif isinstance(plant, tuple | list) and len(plant) == 2:
         found = Plant(_coefficients(plant[0]), _coefficients(plant[1]))
     elif hasattr(plant, "ninputs"):
-        found = _from_control(plant)
+        try:
+            found = _from_control(plant)
+        except OverflowError:
+            raise InputError(_OUT_OF_RANGE) from None
     else:
         raise InputError(
             f"Give the plant as text, {_EXAMPLE}; as (num, den) lists; or as a python-control system."

@@ -162,4 +162,4 @@ class Tuning(Displayed):
     @cached_property
     def closed_loop(self) -> Any:
         """From setpoint to output as a python-control system, without the actuator's limits."""
-        return systems.closed_loop(self.plant, self._gains(), self._task.process.h)
+        return systems.closed_loop(self._task.process, self.pade_order, self._gains(), self.stable)

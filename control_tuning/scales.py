@@ -16,7 +16,7 @@ def lag_frequency(plant: Plant, degrees: float) -> float | None:
     omega = np.geomspace(1e-3 * plant.corners[0], top, 2000)
     lag = math.pi / 2 * plant.integrators + omega * plant.delay
     if plant.dt:
-        phase = np.unwrap(np.angle(plant.at(np.exp(1j * omega * plant.dt))))
+        phase = np.unwrap(np.angle(plant.at(np.expm1(1j * omega * plant.dt))))
         lag += phase[0] - phase
     else:
         for sign, points in ((1, plant.poles), (-1, plant.zeros)):

@@ -7,6 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from control_tuning import sampled, traces
+from control_tuning.discrete import DiscretePlant
+from control_tuning.plant import Plant
 from control_tuning.process import Process
 from control_tuning.scales import working_frequency
 from control_tuning.stepping import Stepper
@@ -41,13 +43,20 @@ class Outcome(NamedTuple):
         return Response(trace[:, traces.TIME].copy(), *(scale * trace[:, [traces.OUTPUT, traces.CONTROL]].T))
 
 
+def _as_continuous(process: Process) -> Plant | None:
+    """A stand-in for a plant that is sampled very fast. So short a hold acts as half a sample of dead time."""
+    plant = process.plant
+    if isinstance(plant, DiscretePlant):
+        return plant.continuous()
+    return dataclasses.replace(plant, delay=plant.delay + process.h / 2)
+
+
 class Simulator:
     def __init__(self, task: Task, accuracy: Accuracy) -> None:
         plant, h = task.process.plant, task.process.h
         self.omega = working_frequency(plant)
-        if h and not plant.dt and h * self.omega < accuracy.finest_sample:
-            # So short a hold acts as half a sample of dead time.
-            plant = dataclasses.replace(plant, delay=plant.delay + h / 2)
+        if 0 < h * self.omega < accuracy.finest_sample and (smooth := _as_continuous(task.process)):
+            plant = smooth
             task = dataclasses.replace(task, process=Process(plant))
         elif plant.dt:
             accuracy = accuracy._replace(rows=max(accuracy.rows, 100_000))
@@ -68,9 +77,10 @@ class Simulator:
         self, process: Process, row: Floats, signal: tuple[float, float, float], crossover: float
     ) -> int:
         actuator = _FREE if signal[1] else self.task.unit_actuator
+        hidden_lag = len(self.plant.den) if self.plant.dt else 0  # its states may be dead time
         stop = (
             0.03 * self.accuracy.tolerance,
-            2 * process.lag + 10 + int(min(2 / crossover / process.h, 1e9)),
+            2 * (process.lag + hidden_lag) + 10 + int(min(2 / crossover / process.h, 1e9)),
         )
         ends = (*signal, (0.0 if self.plant.integrators else signal[2] / self.plant.low_gain) - signal[1])
         return sampled.simulate(

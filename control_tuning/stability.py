@@ -1,7 +1,6 @@
 """Internal stability of the closed loop. A loop on the border, or in any doubt, is not called stable."""
 
 from fractions import Fraction
-from typing import Any
 
 import numpy as np
 
@@ -9,6 +8,7 @@ from control_tuning import controller
 from control_tuning.controller import PID
 from control_tuning.nyquist import Nyquist
 from control_tuning.plant import Plant, roots
+from control_tuning.polynomials import exact
 from control_tuning.process import Process
 
 
@@ -24,9 +24,6 @@ def _hurwitz(coefficients: list[Fraction]) -> bool:
 
 
 def _rational(plant: Plant, gains: PID) -> bool:
-    def exact(polynomial: Any) -> Any:
-        return np.array([Fraction(value) for value in polynomial.tolist()], dtype=object)
-
     num, den = controller.polynomials(gains)
     poles, zeros = np.convolve(exact(plant.den), exact(den)), np.convolve(exact(plant.num), exact(num))
     closed = np.polyadd(poles, zeros)
