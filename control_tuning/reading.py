@@ -10,6 +10,7 @@ from numpy.polynomial import polynomial as poly
 from control_tuning import precision
 from control_tuning.plant import MAX_ORDER, Plant
 from control_tuning.polynomials import exact
+from control_tuning.spelling import spelt_out
 from eqsolve.arrays import Floats
 from eqsolve.errors import InputError, real
 from eqsolve.language import limits
@@ -119,10 +120,8 @@ class _Reader:
 def _tree(text: str) -> tuple[_Reader, Tree]:
     if len(text) > _TEXT_LENGTH:
         raise InputError(f"The plant has {len(text):,} characters; the limit is {_TEXT_LENGTH:,}.")
-    head, equals, body = text.partition("(s)")
-    if head.strip().isidentifier() and body.lstrip().startswith("="):  # G(s) = ...
-        text = head + " " * len(equals) + body
-    statements, reader = read(text, ("s",)), _Reader()
+    statements = read(spelt_out(text), ("s",))
+    reader = _Reader()
     if not statements:
         raise InputError(f"There is no plant. Give a transfer function in s, {_EXAMPLE}.")
     plants = [item for item in statements if "s" in names_in(*item.sides)] or statements[-1:]

@@ -1,0 +1,34 @@
+"""The habits of control textbooks, rewritten in the equation language: G(s) = ..., and Ts for T s."""
+
+import re
+from itertools import pairwise
+
+from eqsolve.language.functions import NAMES
+from eqsolve.language.tokens import Token, tokenize
+
+_HEADING = re.compile(r"((?:^|[;,\n])\s*[^\W\d]\w*)\(s\)(?=\s*=)")
+
+
+def _is_product(token: Token, source: str, defined: set[str]) -> bool:
+    if token.kind != "name" or token.text in defined or token.text in NAMES:
+        return False
+    return source[token.stop - 1] == "s" and token.text[:-1] in defined
+
+
+def spelt_out(text: str) -> str:
+    """Ts gains a space and no operator, so it binds as T s does, and the language refuses 1/Ts as unclear."""
+    text = _HEADING.sub(r"\1   ", text)
+    lines = list(tokenize(text))
+    defined = {
+        name.text
+        for _, _, tokens in lines
+        for name, following in pairwise(tokens)
+        if name.kind == "name" and following.kind == "="
+    }
+    sources = [""] * (lines[-1][0] if lines else 0)  # empty lines stay, for the line numbers in messages
+    for line, source, tokens in lines:
+        for token in reversed(tokens):
+            if _is_product(token, source, defined):
+                source = f"{source[: token.stop - 1]} {source[token.stop - 1 :]}"
+        sources[line - 1] = source
+    return "\n".join(sources)
