@@ -8,6 +8,9 @@ from control_tuning.controller import PID
 
 LANGUAGES = {".c": "c", ".h": "c", ".py": "python"}
 
+# Readings are held to this size, so that no state can overflow and then block every later step.
+_LARGEST_READING = "1e30"
+
 _C = """\
 /*
 {comment}
@@ -15,7 +18,7 @@ _C = """\
 #include <float.h>
 
 typedef struct {{
-    double y0, u0, integral, derivative, previous;
+    double y0, u0, integral, derivative, previous, output;
 }} pid_state;
 
 /* Start at rest, with the output at y0 and the actuator at u0. */
@@ -24,6 +27,14 @@ static inline void pid_init(pid_state *pid, double y0, double u0)
     pid->y0 = y0;
     pid->u0 = u0;
     pid->integral = pid->derivative = pid->previous = 0.0;
+    pid->output = u0;
+}}
+
+/* False for NaN, for infinity, and for a value so large that the arithmetic could overflow.
+ * Do not compile with -ffast-math, which assumes that there is no NaN. */
+static inline int pid_usable(double value)
+{{
+    return value > -{largest} && value < {largest};
 }}
 
 static inline double pid_clip(double value, double low, double high)
@@ -31,19 +42,28 @@ static inline double pid_clip(double value, double low, double high)
     return value < low ? low : value > high ? high : value;
 }}
 
-/* Call once in each sample, and hold the result until the next. */
+/* Call once in each sample, and hold the result until the next.
+ * If either value is not usable, the last output is returned and the state stays as it is. */
 static inline double pid_step(pid_state *pid, double setpoint, double measurement)
 {{
 {constants}
-    const double r = setpoint - pid->y0, y = measurement - pid->y0;
-    double direct, wanted;
+    double r, y, direct, wanted;
 
+    if (!pid_usable(setpoint) || !pid_usable(measurement)) {{
+        return pid->output;
+    }}
+    if (!pid_usable(pid->y0)) {{ /* the reading at the start was bad */
+        pid->y0 = measurement;
+    }}
+    r = setpoint - pid->y0;
+    y = measurement - pid->y0;
     pid->derivative = (tf * pid->derivative + kd * (c * r - y - pid->previous)) / (tf + h);
     pid->previous = c * r - y;
     direct = kp * (b * r - y) + pid->derivative;
     wanted = pid->integral + ki * h * (r - y);
 {anti_windup}    pid->integral = wanted;
-    return pid->u0 + pid_clip(direct + wanted, low, high);
+    pid->output = pid->u0 + pid_clip(direct + wanted, low, high);
+    return pid->output;
 }}
 """
 _C_ANTI_WINDUP = """\
@@ -62,9 +82,22 @@ class PID:
         """Start at rest, with the output at y0 and the actuator at u0."""
         self.y0, self.u0 = y0, u0
         self.integral = self.derivative = self.previous = 0.0
+        self.output = u0
+
+    @staticmethod
+    def _usable(value):
+        """False for NaN, for infinity, and for a value so large that the arithmetic could overflow."""
+        return -{largest} < value < {largest}
 
     def step(self, setpoint, measurement):
-        """Call once in each sample, and hold the result until the next."""
+        """Call once in each sample, and hold the result until the next.
+
+        If either value is not usable, the last output is returned and the state stays as it is.
+        """
+        if not (self._usable(setpoint) and self._usable(measurement)):
+            return self.output
+        if not self._usable(self.y0):  # the reading at the start was bad
+            self.y0 = measurement
         r, y = setpoint - self.y0, measurement - self.y0
         change = self.c * r - y - self.previous
         self.derivative = (self.tf * self.derivative + self.kd * change) / (self.tf + self.h)
@@ -72,7 +105,8 @@ class PID:
         direct = self.kp * (self.b * r - y) + self.derivative
         wanted = self.integral + self.ki * self.h * (r - y)
 {anti_windup}        self.integral = wanted
-        return self.u0 + min(max(direct + wanted, self.low), self.high)
+        self.output = self.u0 + min(max(direct + wanted, self.low), self.high)
+        return self.output
 '''
 _PYTHON_ANTI_WINDUP = """\
         # Anti-windup: integrate only as far as the limit.
@@ -104,4 +138,9 @@ def source(
         for name, text in values.items()
     )
     template, clamp = (_C, _C_ANTI_WINDUP) if in_c else (_PYTHON, _PYTHON_ANTI_WINDUP)
-    return template.format(comment=comment, constants="\n".join(constants), anti_windup=clamp * anti_windup)
+    return template.format(
+        comment=comment,
+        constants="\n".join(constants),
+        anti_windup=clamp if anti_windup else "",
+        largest=_LARGEST_READING,
+    )
