@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from control_tuning.nyquist import Nyquist
+from control_tuning.nyquist import Nyquist, log_gain
 
 
 class Margins(NamedTuple):
@@ -44,9 +44,9 @@ def margins(nyquist: Nyquist, stable: bool) -> Margins:
     with np.errstate(all="ignore"):
         ms = nyquist.peak(lambda loop: 1 / np.abs(1 + loop))
         mt = nyquist.peak(lambda loop: np.abs(loop / (1 + loop)))
-        crossovers = nyquist.zeros_of(lambda loop: np.log(np.abs(loop)))
+        crossovers = nyquist.zeros_of(log_gain)
         phases = np.angle(-nyquist.at(crossovers))
-        halves = nyquist.zeros_of(lambda loop: np.log(2 * np.abs(loop)))
+        halves = nyquist.zeros_of(lambda loop: log_gain(2 * loop))
         gain_limits = _gain_limits(nyquist, stable)
     never_falls = abs(nyquist.loop[-1]) >= 1
     bandwidth = math.inf if never_falls else float(crossovers.max(initial=0))

@@ -24,6 +24,12 @@ def _held(system: StateSpace, time: float) -> tuple[Floats, Floats]:
     return ends[:order, :order], ends[:order, order]
 
 
+def distinct(omega: Floats) -> Floats:
+    """Frequencies in order, without those that differ by rounding alone."""
+    omega = np.unique(omega)
+    return omega[np.append(np.diff(omega) > 1e-12 * omega[1:], True)]
+
+
 class Process:
     """`h` is the sample time, and zero for a continuous loop."""
 
@@ -97,21 +103,30 @@ class Process:
                 factor *= (1j * omega - pole) / (1j * omega + (abs(pole) or unit))
         return factor
 
-    def frequencies(self, low: float, high: float, per_decade: int, turns: float) -> Floats:
-        """A grid that resolves each resonance, and the dead time's phase for the first few `turns`."""
-        plant, top = self.plant, math.pi / self.h if self.h else high
-        low = min(low, top / 100)
-        parts = [np.geomspace(low, top, 2 + int(per_decade * math.log10(top / low)))]
+    def resonances(self, per_decade: int) -> Floats:
+        """Frequencies that crowd around each lightly damped pole and zero, or around its alias."""
+        plant = self.plant
+        parts = [np.zeros(0)]
         for root in plant.in_s(np.concatenate([plant.poles, plant.zeros])):
             damping = max(abs(root.real) / (abs(root) or 1), 1e-8)
             if root.imag > 0 and damping < 0.3:
                 spread = math.asinh(0.4 / damping)
                 offsets = damping * np.sinh(np.linspace(-spread, spread, 2 * int(per_decade * spread / 10)))
-                resonance = root.imag * (1 + offsets)
-                parts.append(np.abs((resonance + top) % (2 * top) - top) if self.h else resonance)
+                parts.append(root.imag * (1 + offsets))
+        omega = np.concatenate(parts)
+        if not self.h:
+            return omega
+        top = math.pi / self.h
+        return np.where(omega > top, np.abs((omega + top) % (2 * top) - top), omega)
+
+    def frequencies(self, low: float, high: float, per_decade: int, turns: float) -> Floats:
+        """A grid that resolves each resonance, and the dead time's phase for the first few `turns`."""
+        plant, top = self.plant, math.pi / self.h if self.h else high
+        low = min(low, top / 100)
+        parts = [np.geomspace(low, top, 2 + int(per_decade * math.log10(top / low)))]
+        parts.append(self.resonances(per_decade))
         if plant.delay:
             step = 7 / per_decade
             parts.append(np.arange(3, 2 * math.pi * turns, step) / plant.delay)
-        omega = np.unique(np.concatenate(parts))
-        omega = omega[(omega >= low) & (omega <= top)]
-        return omega[np.append(np.diff(omega) > 1e-12 * omega[1:], True)]
+        omega = np.concatenate(parts)
+        return distinct(omega[(omega >= low) & (omega <= top)])

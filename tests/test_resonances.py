@@ -1,0 +1,39 @@
+import math
+
+import numpy as np
+import pytest
+from generated_loops import check_resonant, check_tuned
+
+from control_tuning import PID, evaluate, tune
+
+
+@pytest.mark.parametrize("damping", [0.2, 1e-2, 1e-5])
+def test_a_peak_just_above_one_has_its_crossovers(damping):
+    gain = 1.00001 * 2 * damping * math.sqrt(1 - damping**2)
+    result = evaluate(([1], [1, 2 * damping, 1]), PID(gain))
+    # |L| = 1 is a quadratic in the square of the frequency.
+    omega = math.sqrt(1 - 2 * damping**2 + math.sqrt(gain**2 - 4 * damping**2 * (1 - damping**2)))
+    phase = math.atan2(2 * damping * omega, omega**2 - 1)
+    assert (result.bandwidth, result.delay_margin) == pytest.approx((omega, phase / omega), rel=1e-6)
+
+
+def test_a_dip_just_below_one_has_its_crossovers():
+    result = evaluate("(s^2 + 0.02s + 1)/(s^2 + 2s + 1)", PID(99.999))
+    assert result.crossover == pytest.approx(1, abs=1e-4)
+
+
+def test_the_search_keeps_a_margin_at_a_resonance():
+    result = tune("2.04(s^2+0.5s+49)/(s(s+1)(s^2+0.5s+100))", bandwidth=4)
+    loop = result.controller * result.plant
+    assert result.feasible and np.abs(loop(1j * np.linspace(4, 20, 20_000))).max() < 0.801
+
+
+def test_the_search_sees_a_resonance_far_beyond_the_dead_time():
+    result = tune("exp(-s)/((s+1)(s^2/1e4 + 1e-6s + 1))", controller="pi")
+    assert result.feasible and result.ms <= 1.6
+
+
+def test_generated_loops():
+    verdicts = [*map(check_resonant, range(25)), *map(check_tuned, range(2))]
+    assert [fault for verdict in verdicts for fault in verdict.faults] == []
+    assert {"stable", "unstable"} <= {verdict.outcome for verdict in verdicts}
