@@ -100,7 +100,7 @@ def _with_rules(task: Task, ours: Tuning) -> Comparison:
     tunings, rows = {name: ours} if ours.gains else {}, [_row(name, ours)]
     for rule in RULES:
         try:
-            tunings[rule] = judge(task, gains_by(rule, task.process, task.controller, task.filter))
+            tunings[rule] = judge(task, gains_by(rule, task.process, task.controller, ours._task.filter))
             rows.append(_row(rule, tunings[rule]))
         except DoesNotApply as reason:
             rows.append({"method": rule, "gains": None, "reason": str(reason)})

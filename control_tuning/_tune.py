@@ -1,9 +1,11 @@
 """`tune` and `evaluate`."""
 
-from collections.abc import Callable, Mapping
-from typing import Any
+import dataclasses
+import math
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any, NamedTuple
 
-from control_tuning.advice import notes_on
+from control_tuning.advice import filter_note, notes_on
 from control_tuning.assessment import Assessment, assess
 from control_tuning.controller import PID
 from control_tuning.result import Tuning
@@ -13,6 +15,9 @@ from eqsolve.arrays import Seed, generator
 from eqsolve.errors import InputError, one_of
 from eqsolve.optimize.driver import METHODS
 from eqsolve.present.display import recorded
+
+_LIGHTER_FILTERS = (30.0, 100.0, 1000.0)
+_HEAVIER_FILTERS = (5.0, 2.0)
 
 
 @recorded
@@ -40,7 +45,7 @@ def tune(
     controller: "pid", "pi", "pd" or "p".
     cost: "balanced", "weighted", "iae", "ise", "itae", "load-iae", or a function of `Responses`.
     ms, mt, overshoot (%), settling (s), bandwidth (rad/s): upper limits. math.inf lifts a default one.
-    filter: N in tf = kd / (kp N); 10 by default.
+    filter: N in tf = kd / (kp N); 10 by default, unless your limits need another.
     options: the optimiser's settings, as in `eqsolve.optimize.minimize`.
 
     Further keywords: phase_margin, gain_margin, noise_gain (limits); sample_time; limit, anti_windup, step
@@ -53,8 +58,18 @@ def tune(
     return solve_task(task, method, polish, options, rng)
 
 
-def _rank(search: Search, found: Assessment) -> tuple[Any, ...]:
+class _Attempt(NamedTuple):
+    search: Search
+    found: Assessment
+
+
+def _attempt(search: Search) -> _Attempt:
+    return _Attempt(search, search.run())
+
+
+def _rank(attempt: _Attempt) -> tuple[Any, ...]:
     """Lower is better: stable, then within the user's limits, then within the defaults, then cheap."""
+    search, found = attempt
     if not found.stable:
         return (2,)
     excess = [
@@ -68,26 +83,67 @@ def _rank(search: Search, found: Assessment) -> tuple[Any, ...]:
     return not found.settles, *excess, found.figures["cost"]
 
 
+def _forms(task: Task) -> list[str]:
+    plant = task.process.plant
+    noise_matters = len(plant.num) == len(plant.den) or task.states("noise_gain")
+    if "d" in task.controller and noise_matters and not task.experiment:
+        # Any derivative at all multiplies the high-frequency gain by 1 + N, so none is a case of its own.
+        return [task.controller, task.controller.replace("d", "")]
+    return [task.controller]
+
+
+def _other_filters(task: Task) -> tuple[float, ...]:
+    """The values of N to try, in order, if the default one does not meet the user's limits."""
+    if task.filter_stated or task.experiment or "d" not in task.controller or not task.reachable:
+        return ()
+    return _HEAVIER_FILTERS + _LIGHTER_FILTERS if task.states("noise_gain") else _LIGHTER_FILTERS
+
+
+def _meets_stated(task: Task, found: Assessment) -> bool:
+    return all(found.meets(limit) for limit in task.limits if limit.stated)
+
+
+def _most_promising(searches: Iterable[Search]) -> Search | None:
+    """The first that can meet the user's limits and the default Ms, or else the nearest to that Ms."""
+    nearest = None
+    least = math.inf
+    for search in searches:
+        score = search.probe()
+        if score <= 0:
+            return search
+        if score < least:
+            nearest = search
+            least = score
+    return nearest
+
+
 def solve_task(task: Task, method: str, polish: bool, options: Mapping[str, Any] | None, rng: Seed) -> Tuning:
     one_of("method", method, METHODS)
     if options is not None and not isinstance(options, Mapping):
         raise InputError(f"options must be a dict, not {type(options).__name__}.")
-    plant, random, forms = task.process.plant, generator(rng), [task.controller]
-    noise_matters = len(plant.num) == len(plant.den) or any(
-        limit.name == "noise_gain" for limit in task.limits
-    )
-    if "d" in task.controller and noise_matters and not task.experiment:
-        # Any derivative at all multiplies the high-frequency gain by 1 + N, so none is a case of its own.
-        forms.append(task.controller.replace("d", ""))
-    searches = [Search(task, form, method, polish, options or {}, random) for form in forms]
-    search, found = min(((search, search.run()) for search in searches), key=lambda pair: _rank(*pair))
-    advice = list(notes_on(task, found, search.limits, searched=True))
+    random = generator(rng)
+    searches: list[Search] = []
+
+    def start(form: str, ratio: float) -> Search:
+        variant = dataclasses.replace(task, filter=ratio)
+        searches.append(Search(variant, form, method, polish, options or {}, random))
+        return searches[-1]
+
+    best = min((_attempt(start(form, task.filter)) for form in _forms(task)), key=_rank)
+    if not _meets_stated(task, best.found):
+        other = _most_promising(start(task.controller, ratio) for ratio in _other_filters(task))
+        if other and _meets_stated(task, (relaxed := _attempt(other)).found):
+            best = relaxed
+    search, found = best
+    advice = list(notes_on(search.task, found, search.limits, searched=True))
     notes = search.notes + advice if all(map(found.meets, search.limits)) else advice + search.notes
-    if search is not searches[0]:
+    if search.task.filter != task.filter:
+        notes.insert(0, filter_note(task.filter, search.task.filter))
+    if "d" in task.controller and not search.space.derivative:
         notes.append("Derivative action does not help here, so kd is zero.")
     evaluations = sum(each.objective.evaluations for each in searches)
     record = {"method": method, "polished": bool(polish), "evaluations": evaluations, **search.progress}
-    return Tuning(task, found, search.limits, notes, record)
+    return Tuning(search.task, found, search.limits, notes, record)
 
 
 def judge(task: Task, gains: PID) -> Tuning:

@@ -10,6 +10,8 @@ from control_tuning.task import Task
 
 _SECOND_LOOP = "An unstable plant with a zero at s = 0, such as a pendulum on a cart, may need a second loop."
 _FRAGILE = 2.0  # Ms
+_MORE_OVERSHOOT = 0.5  # percentage points
+_TOLERATED = 0.01  # any sampling at all breaks a limit that binds, so this share of excess passes
 _SLOW_SAMPLING = 0.3  # crossover times sample time; the hold then costs about 9 degrees
 
 
@@ -52,6 +54,39 @@ def sampling_warning(found: Assessment, h: float) -> str | None:
         f"{math.degrees(bandwidth * h / 2):.0f} degrees of phase at the crossover. "
         f"{0.15 / bandwidth:.2g} s or less would hardly matter."
     )
+
+
+def broken_by_sampling(sampled: Assessment, limits: list[Limit], h: float) -> str | None:
+    """A warning, if a loop breaks at this sample time any limit that it met as it was tuned."""
+    faults = [
+        f"{limit} (it reaches {sampled.figure(limit):.3g}{limit.kind.unit})"
+        for limit in limits
+        if not limit.excess(sampled.figure(limit)) <= _TOLERATED
+    ]
+    if not faults:
+        return None
+    return (
+        f"Sampled every {h:g} s, the loop breaks the limit {' and the limit '.join(faults)}. "
+        "Sample faster, or tune with that sample_time."
+    )
+
+
+def filter_note(default: float, used: float) -> str:
+    price = " A larger N passes more noise to the actuator." if used > default else ""
+    return (
+        f"The default derivative filter N = {default:g} is relaxed to {used:g}: with N = {default:g}, the "
+        f"search found no gains within your limits.{price} State --filter to fix N."
+    )
+
+
+def _smaller_step(task: Task, found: Assessment) -> Iterator[str]:
+    worst = found.worst_step
+    if worst and worst.overshoot > found.figures["overshoot"] + _MORE_OVERSHOOT:
+        where = f"after a step of {worst.share * task.step:.3g}" if worst.share else "without saturation"
+        yield (
+            f"Smaller steps overshoot more than this step of {task.step:g}: {worst.overshoot:.3g}% {where}. "
+            "A limit on overshoot applies to them all."
+        )
 
 
 def _walls(task: Task, found: Assessment) -> Iterator[str]:
@@ -97,6 +132,7 @@ def notes_on(task: Task, found: Assessment, limits: list[Limit], searched: bool)
     for limit in missed:
         figure = f"{found.figure(limit):.4g}{limit.kind.unit}"
         yield f"The limit {limit} is not met: {'the best reached' if searched else 'the figure'} is {figure}."
+    yield from _smaller_step(task, found)
     if searched and task.setpoint_weights and any(limit.name == "overshoot" for limit in missed):
         yield "Setpoint weights (--setpoint-weights) can remove overshoot."
     if searched and task.experiment:

@@ -12,6 +12,7 @@ from control_tuning.limits import Limit
 from control_tuning.margins import margins
 from control_tuning.nyquist import Nyquist
 from control_tuning.simulation import LONG, REPORT, Simulator
+from control_tuning.smaller_steps import WorstStep, worst_step
 from control_tuning.stability import is_stable
 from control_tuning.task import Task
 from control_tuning.traces import Response
@@ -44,11 +45,14 @@ class Assessment:
     setpoint: Response | None = None
     load: Response | None = None
     settles: bool = False
+    worst_step: WorstStep | None = None  # if the actuator has limits, and the overshoot has one
     notes: list[str] = field(default_factory=list)
 
     def figure(self, limit: Limit) -> float:
         if limit.name == "gain_margin":  # in whichever direction is nearer
             return min(self.figures["gain_margin"], 1 / (self.figures["gain_margin_low"] or 1e-300))
+        if limit.name == "overshoot" and self.worst_step:
+            return self.worst_step.overshoot
         return self.figures[limit.kind.figure]
 
     def meets(self, limit: Limit) -> bool:
@@ -92,6 +96,9 @@ def _add_responses(task: Task, found: Assessment) -> None:
         )
     elif not task.experiment:
         figures["cost"] = cost_of(simulator, row, figures["bandwidth"], setpoint)
+    limited = any(limit.name == "overshoot" for limit in task.limits)
+    if limited and task.saturates and figures["overshoot"] >= 0:
+        found.worst_step = worst_step(simulator, row, figures["bandwidth"])
 
 
 def assess(task: Task, gains: PID) -> Assessment:
@@ -100,8 +107,8 @@ def assess(task: Task, gains: PID) -> Assessment:
         found = Assessment(gains, is_stable(nyquist))
         found.figures.update(margins(nyquist, found.stable)._asdict())
         found.figures["noise_gain"] = float(noise_gains(as_row(gains), task.process.h)[0])
+        found.notes += precision.caution(nyquist, found.stable)
         if found.stable:
-            found.notes += precision.caution(nyquist)
             _add_responses(task, found)
         if task.experiment:
             values = weighted.terms(task.process, task.experiment, task.unit_actuator, as_row(gains))[:, 0]

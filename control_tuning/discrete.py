@@ -84,7 +84,9 @@ class DiscretePlant(Plant):
         error = np.polyval(self.bottom_error, np.abs(w))
         error = error + np.polyval(self.top_error, np.abs(w)) * np.abs(controller)
         for pole in self.poles:
-            error = error / np.abs(w - pole)
+            # The bound counts each pole far from z = 1, as of a dead time, at its greatest distance.
+            distance = np.abs(w - pole) if abs(pole) < _FAST else np.abs(w) + abs(pole)
+            error = error / distance
         return error
 
     @cached_property

@@ -10,18 +10,25 @@ from control_tuning.controller import TF, noise_gains
 from control_tuning.costs import cost_of
 from control_tuning.limits import Limit
 from control_tuning.screening import COLUMNS, STABLE, Screen
-from control_tuning.simulation import SEARCH, Outcome, Simulator
+from control_tuning.simulation import SEARCH, UNSATURATED, Outcome, Simulator
+from control_tuning.smaller_steps import overshoot_at
 from control_tuning.space import Space
 from eqsolve.arrays import Floats
 
 # Costs are ranked by their asinh, which stays below 711.
 BREAKS_TIME, BREAKS_FREQUENCY, UNSTABLE = 1e3, 2e3, 3e3
+_BETWEEN_STEPS = 1.005  # leaves room for the sizes of step that are not simulated
 
 
-def _time_figure(limit: Limit, setpoint: Outcome) -> float:
+def _time_figure(limit: Limit, setpoint: Outcome, smaller_overshoots: list[float]) -> float:
     """Settling time jumps when a ripple leaves the band, so it is blended with the ripple's excess."""
     if limit.name == "overshoot":
-        return float(setpoint.figures[traces.OVERSHOOT])
+        return max(
+            [
+                float(setpoint.figures[traces.OVERSHOOT]),
+                *(_BETWEEN_STEPS * each for each in smaller_overshoots),
+            ]
+        )
     time, error = (
         setpoint.trace[:, traces.TIME],
         np.abs(setpoint.trace[:, traces.OUTPUT] / setpoint.final - 1),
@@ -44,6 +51,8 @@ class Objective:
         self.goal: Limit | None = None
         self.screen = Screen(self.task.process, space.integral, space.low, space.high)
         self.simulator = Simulator(self.task, SEARCH)
+        # The smaller steps whose overshoot counts too, as shares of the task's step.
+        self.shares = [UNSATURATED] if self.task.saturates else []
         self.evaluations = 0
 
     def _frequency_figure(self, limit: Limit, rows: Floats, figures: Floats) -> Floats:
@@ -71,6 +80,11 @@ class Objective:
         goal = self.goal if self.goal and self.goal.kind.in_time else None
         setpoint, excess = None, 0.0
         if timed or goal or (self.task.saturates and not self.task.experiment):
+            limited = any(limit and limit.name == "overshoot" for limit in (*timed, goal))
+            # These come first, since each run overwrites the trace of the last.
+            smaller = [
+                overshoot_at(self.simulator, row, crossover, share) for share in self.shares if limited
+            ]
             setpoint = self.simulator.run(row, crossover, load=False)
             figures = setpoint.figures
             if not figures[traces.SETTLING] < math.inf and (timed or self.task.saturates):
@@ -80,8 +94,8 @@ class Objective:
                     else math.inf
                 )
                 return _penalty(BREAKS_TIME + 100, late)
-            excess = sum(max(limit.excess(_time_figure(limit, setpoint)), 0) for limit in timed)
-            cost = goal.excess(_time_figure(goal, setpoint)) if goal else cost
+            excess = sum(max(limit.excess(_time_figure(limit, setpoint, smaller)), 0) for limit in timed)
+            cost = goal.excess(_time_figure(goal, setpoint, smaller)) if goal else cost
         if not excess <= 0:
             return _penalty(BREAKS_TIME, excess)
         if cost is None:

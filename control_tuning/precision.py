@@ -17,19 +17,17 @@ from eqsolve.errors import InputError
 _ROUNDING = Fraction(2 * sys.float_info.epsilon)  # of each given number, which took a few operations
 _STRUCTURAL = Fraction(1, 10**13)  # what cancels this far is a zero, such as an integrator's
 _LOST = 0.05  # a plant that is less certain than this is refused
+_CLEAR = 1e-4  # and one that is more certain than this leaves no doubt about its zeros at z = 1
 _UNDECIDED = 0.5  # at 1, rounding alone could carry the Nyquist curve across -1
 _NOTICEABLE = 1e-3
 _REMEDY = (
     "Give the continuous plant with sample_time, or sample it in state space, "
     "as in control.c2d(control.ss(plant), h)."
 )
-
-
-def _lost() -> InputError:
-    return InputError(
-        "The discrete plant lost its precision before it reached us: its poles crowd so near z = 1 that "
-        f"its rounded coefficients no longer determine it, and no verdict on stability is safe. {_REMEDY}"
-    )
+_LOST_MESSAGE = (
+    "The discrete plant has lost its precision: its poles crowd so near z = 1 that its rounded "
+    f"coefficients no longer determine it, and no verdict on stability is safe. {_REMEDY}"
+)
 
 
 def _cleaned(polynomial: Rounded, noise: Fraction) -> tuple[Any, Floats]:
@@ -43,23 +41,30 @@ def _cleaned(polynomial: Rounded, noise: Fraction) -> tuple[Any, Floats]:
     return np.trim_zeros(kept, "f"), errors.astype(float)
 
 
-def _determined(top: Any, bottom: Any, top_error: Floats, bottom_error: Floats) -> bool:
+def _determined(top: Any, bottom: Any, top_error: Floats, bottom_error: Floats, share: float) -> bool:
     """Whether the errors are small beside the polynomials, as far from z = 1 as the slowest pole."""
     if not top.size:
         return False
     sizes = np.abs(roots(bottom.astype(float)))
     slowest = sizes[sizes > 0].min(initial=1.0)
     return all(
-        np.polyval(errors, slowest) <= _LOST * np.polyval(abs(part).astype(float), slowest)
+        np.polyval(errors, slowest) <= share * np.polyval(abs(part).astype(float), slowest)
         for part, errors in ((top, top_error), (bottom, bottom_error))
     )
 
 
 def _plant(num: Rounded, den: Rounded, dt: float) -> DiscretePlant:
-    for noise in (_STRUCTURAL, _ROUNDING, Fraction(0)):
+    # A tiny coefficient is the rounding of a zero, or else a true product of slow poles. It is taken for
+    # the former only where that is clear, or where nothing else gives a plant.
+    for noise, share in (
+        (_STRUCTURAL, _CLEAR),
+        (_ROUNDING, _LOST),
+        (Fraction(0), _LOST),
+        (_STRUCTURAL, _LOST),
+    ):
         top, top_error = _cleaned(num, noise)
         bottom, bottom_error = _cleaned(den, noise)
-        if not num.coefficients.any() or _determined(top, bottom, top_error, bottom_error):
+        if not num.coefficients.any() or _determined(top, bottom, top_error, bottom_error, share):
             return DiscretePlant(
                 num=shifted(top, -1).astype(float),
                 den=shifted(bottom, -1).astype(float),
@@ -69,7 +74,7 @@ def _plant(num: Rounded, den: Rounded, dt: float) -> DiscretePlant:
                 top_error=top_error,
                 bottom_error=bottom_error,
             )
-    raise _lost()
+    raise InputError(_LOST_MESSAGE)
 
 
 def from_matrices(a: Floats, b: Floats, c: Floats, d: float, dt: float) -> DiscretePlant:
@@ -101,19 +106,21 @@ def from_coefficients(num: Floats, den: Floats, dt: float) -> DiscretePlant:
     )
 
 
-def caution(nyquist: Nyquist) -> list[str]:
-    """Notes on what the plant's rounding means for a loop that seems stable. Refuses if it may not be."""
+def caution(nyquist: Nyquist, stable: bool) -> list[str]:
+    """Notes on what the plant's rounding means for a loop. Refuses one that only seems stable."""
     process = nyquist.process
     if not isinstance(process.plant, DiscretePlant):
         return []
     control = controller.response(nyquist.gains, process.derivative(nyquist.omega))
     distance = np.abs(1 + nyquist.worst(nyquist.omega, nyquist.loop))
     doubt = float((process.plant.doubt(nyquist.omega, control) / distance).max())
+    if doubt > _UNDECIDED and stable:
+        raise InputError(_LOST_MESSAGE)
     if doubt > _UNDECIDED:
-        raise _lost()
-    if doubt < _NOTICEABLE:
+        return [_LOST_MESSAGE]
+    if not doubt >= _NOTICEABLE:
         return []
     return [
-        "The discrete plant lost some precision before it reached us: rounding in its coefficients may move "
-        f"these figures by about {100 * doubt:.2g}%. {_REMEDY}"
+        "The discrete plant has lost some precision: rounding in its coefficients may move "
+        f"these figures by up to {100 * doubt:.2g}%. {_REMEDY}"
     ]

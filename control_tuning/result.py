@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from control_tuning import export, systems
-from control_tuning.advice import sampling_warning
+from control_tuning.advice import broken_by_sampling, sampling_warning
 from control_tuning.assessment import Assessment, assess
 from control_tuning.limits import Limit
 from control_tuning.process import Process
@@ -127,8 +127,15 @@ class Tuning(Displayed):
                 f"Sampled every {h:g} s, this loop is unstable. Sample faster, or tune with that sample_time."
             )
         remarks = [remark] if (remark := sampling_warning(found, h)) and not process.plant.dt else []
-        if remarks and h != process.h:
-            warnings.warn(f"{remarks[0]} Ms is then {found.figures['ms']:.3g}.", stacklevel=3)
+        if h == process.h:
+            return h, remarks
+        met = [limit for limit in self._limits if self._found.meets(limit)]
+        if broken := broken_by_sampling(found, met, h):
+            remarks.append(broken)
+        if self._found.settles and not found.settles:
+            remarks += found.notes
+        if remarks:
+            warnings.warn(f"{' '.join(remarks)} Ms is then {found.figures['ms']:.3g}.", stacklevel=3)
         return h, remarks
 
     def discrete(self, sample_time: float | None = None) -> Any:

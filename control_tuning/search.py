@@ -23,6 +23,7 @@ from eqsolve.optimize.driver import Optimizer, drive, history
 _SIMULATED_SEEDS = 120
 _REACH = 1.2  # of the swarm around its seed, in logarithms of the gains
 _STARTS = 4  # for limits on the response in time, whose feasible region may be small
+_STEP_ROUNDS = 4  # searches, each of which tries one more size of step on a saturating loop
 _SLACK = 2e-4  # the search keeps this far inside each limit, to cover its own coarser figures
 _RELAXING_ORDER = ("ms", "bandwidth", "roll_off", "overshoot")
 
@@ -176,6 +177,40 @@ class Search:
             self.x = polish(objective, self.x, self.spread / 20, self.space.bounds, self.rng, rounds=25)[0]
         return found
 
+    def _within_limits(self) -> Assessment:
+        """One whole search, which relaxes the default limits if it must."""
+        self.limits = list(self.task.limits)
+        self.notes = []
+        score = self._minimise(self.limits)
+        if BREAKS_TIME <= score < UNSTABLE and not all(limit.stated for limit in self.limits):
+            if not self._relax():
+                self.notes = ["The default limits are set aside, so as to come as near as can be to yours."]
+                self.limits = [limit for limit in self.limits if limit.stated]
+            score = self._minimise(self.limits)
+        return self._confirm() if score < BREAKS_TIME else self._assess()
+
+    def _add_worst_step(self, found: Assessment) -> bool:
+        """If a step of a size that the search did not try breaks the overshoot limit, try it from now on."""
+        if all(found.meets(limit) for limit in self.limits if limit.name == "overshoot"):
+            return False
+        if not found.worst_step or found.worst_step.share in (1.0, *self.objective.shares):
+            return False
+        self.objective.shares.append(found.worst_step.share)
+        return True
+
+    def probe(self) -> float:
+        """A short search within the user's limits alone, for an Ms that is within its limit.
+
+        Returns a score that is at most zero if it finds one, and infinite if the user's limits fail.
+        """
+        stated = [limit for limit in self.task.limits if limit.stated]
+        goal = next((limit for limit in self.task.limits if limit.name == "ms"), None)
+        with np.errstate(all="ignore"):
+            score = self._minimise(stated, goal)
+        if score >= BREAKS_TIME:
+            return math.inf
+        return score if goal else 0.0
+
     def run(self) -> Assessment:
         with np.errstate(all="ignore"):
             if self.task.experiment and not self.limits:
@@ -183,15 +218,10 @@ class Search:
                 self._minimise((), checked=False)
                 if (found := self._assess()).stable:
                     return found
-            score = self._minimise(self.limits)
-            if BREAKS_TIME <= score < UNSTABLE and not all(limit.stated for limit in self.limits):
-                if not self._relax():
-                    self.notes = [
-                        "The default limits are set aside, so as to come as near as can be to yours."
-                    ]
-                    self.limits = [limit for limit in self.limits if limit.stated]
-                score = self._minimise(self.limits)
-            found = self._confirm() if score < BREAKS_TIME else self._assess()
+            for _ in range(_STEP_ROUNDS):
+                found = self._within_limits()
+                if not self._add_worst_step(found):
+                    break
         if not found.stable:
             self.notes.clear()
             return Assessment()

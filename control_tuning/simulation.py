@@ -17,6 +17,7 @@ from control_tuning.traces import Response
 from eqsolve.arrays import Floats
 
 _FREE = (-math.inf, math.inf, False)
+UNSATURATED = 0.0  # as a share of the setpoint step: the loop without the actuator's limits
 
 
 class Accuracy(NamedTuple):
@@ -44,7 +45,7 @@ class Outcome(NamedTuple):
 
 
 def _as_continuous(process: Process) -> Plant | None:
-    """A stand-in for a plant that is sampled very fast. So short a hold acts as half a sample of dead time."""
+    """A stand-in for a very fast-sampled plant. So short a hold acts as half a sample of dead time."""
     plant = process.plant
     if isinstance(plant, DiscretePlant):
         return plant.continuous()
@@ -74,9 +75,13 @@ class Simulator:
         return closed if load else b if integrators else closed * kp * b
 
     def _sampled(
-        self, process: Process, row: Floats, signal: tuple[float, float, float], crossover: float
+        self,
+        process: Process,
+        row: Floats,
+        signal: tuple[float, float, float],
+        crossover: float,
+        actuator: tuple[float, float, bool],
     ) -> int:
-        actuator = _FREE if signal[1] else self.task.unit_actuator
         hidden_lag = len(self.plant.den) if self.plant.dt else 0  # its states may be dead time
         stop = (
             0.03 * self.accuracy.tolerance,
@@ -87,18 +92,24 @@ class Simulator:
             process.packed, process.lag, process.h, row, actuator, ends, stop, self.stepper.work, self.trace
         )
 
-    def run(self, row: Floats, crossover: float, load: bool) -> Outcome:
-        """The response of a stable loop to a unit step of setpoint or load. Only the former saturates."""
+    def run(self, row: Floats, crossover: float, load: bool, share: float = 1.0) -> Outcome:
+        """The response of a stable loop to a unit step of setpoint or load.
+
+        Only the former saturates, and it does so as this `share` of the task's step would.
+        """
         process, final = self.task.process, self.final_output(row.tolist(), load)
         signal = (float(not load), float(load), final)
         crossover = crossover if 0 < crossover < math.inf else self.omega
-        if not process.h and self.task.saturates and not load:
+        saturates = self.task.saturates and not load and share != UNSATURATED
+        low, high, anti_windup = self.task.unit_actuator
+        actuator = (low / share, high / share, anti_windup) if saturates else _FREE
+        if not process.h and saturates:
             # A continuous loop that saturates is simulated as a digital one with a very short sample time.
             step = max(0.2 * self.accuracy.step, 1e-3) / max(crossover, self.omega / 4)
             h = self.stepper.at_most(max(step, self.plant.delay / 50_000))
             process = self.fine.get(h) or self.fine.setdefault(h, Process(self.plant, h))
         if process.h:
-            count = self._sampled(process, row, signal, crossover)
+            count = self._sampled(process, row, signal, crossover, actuator)
         else:
             step = self.accuracy.step / max(crossover, self.omega)
             if self.accuracy is REPORT:

@@ -168,9 +168,8 @@ def _holds_loop(fraction: _Fraction, process: Process, gains: PID, stable: bool)
 def closed_loop(process: Process, pade_order: int, gains: PID, stable: bool) -> Any:
     num, reference, den = _paths(gains, process.h)
     top, bottom = _plant_fraction(process, pade_order)
-    fraction = _Fraction(
-        np.polymul(reference, top), np.polyadd(np.polymul(den, bottom), np.polymul(num, top))
-    )
+    characteristic = np.polyadd(np.polymul(den, bottom), np.polymul(num, top)).astype(float)
+    fraction = _Fraction(np.polymul(reference, top), characteristic)
     if process.h and not _holds_loop(fraction, process, gains, stable):
         return _state_space(_closed_states(process, gains), process.h)
     return _transfer_function(fraction, process.h)

@@ -41,6 +41,7 @@ class Task:
     cost: str | Callable[..., float]
     limits: tuple[Limit, ...]
     filter: float  # N in tf = kd / (kp N)
+    filter_stated: bool  # by the user, and so never changed
     setpoint_weights: tuple[float, float] | None  # None leaves them to the search
     actuator: tuple[float, float, bool]  # (low, high, anti-windup)
     step: float  # the size of the setpoint step, which matters once the actuator saturates
@@ -52,6 +53,10 @@ class Task:
         return (
             "J" if self.experiment else f"the {self.cost} cost" if isinstance(self.cost, str) else "your cost"
         )
+
+    def states(self, name: str) -> bool:
+        """Whether the user gave this limit."""
+        return any(limit.stated and limit.name == name for limit in self.limits)
 
     @cached_property
     def saturates(self) -> bool:
@@ -191,6 +196,7 @@ def read_task(plant: Any, given: Mapping[str, Any]) -> Task:
         filter=real(
             "filter", options.get("filter", math.inf if cost == "weighted" else 10), above=0, infinite=True
         ),
+        filter_stated="filter" in options,
         setpoint_weights=_setpoint_weights(options.get("setpoint_weights", False)),
         actuator=(*_actuator(options.get("limit", math.inf)), bool(options.get("anti_windup", True))),
         step=step,

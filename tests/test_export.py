@@ -1,7 +1,9 @@
 import ctypes
+import math
 import runpy
 import shutil
 import subprocess
+import warnings
 
 import control
 import numpy as np
@@ -71,3 +73,54 @@ def test_an_unstable_loop_is_not_exported(run, tmp_path):
         pidtune, "1/(s-1)", "--gains", "0.5", "--sample-time", "0.1", "--export", tmp_path / "pid.c"
     )
     assert status == 1 and "not written" in err and not list(tmp_path.iterdir())
+
+
+def exported(folder, name, y0, **actuator):
+    """The step function of a new controller, with the actuator at 40."""
+    folder.mkdir()
+    evaluate("1/(4s+1)^2", PID(3, 1, 1.5, 0.2), sample_time=0.2, **actuator).export(folder / name)
+    return (
+        compiled(folder, y0, 40.0) if name == "pid.c" else runpy.run_path(folder / name)["PID"](y0, 40.0).step
+    )
+
+
+@pytest.mark.parametrize("name", ["pid.c", "pid.py"])
+@pytest.mark.parametrize("actuator", [{"limit": 5}, {}])
+def test_a_bad_reading_holds_the_output_and_leaves_no_trace(tmp_path, name, actuator):
+    clean = exported(tmp_path / "clean", name, 20.0, **actuator)
+    disturbed = exported(tmp_path / "disturbed", name, 20.0, **actuator)
+    last = 40.0
+    for reading in np.linspace(20, 21, 5).tolist():
+        for bad in (math.nan, math.inf, -math.inf, 1e308, -1e308):
+            assert disturbed(21, bad) == disturbed(bad, reading) == disturbed(bad, -bad) == last
+        last = clean(21, reading)
+        assert disturbed(21, reading) == last
+
+
+@pytest.mark.parametrize("name", ["pid.c", "pid.py"])
+def test_a_bad_reading_at_the_start_gives_way_to_the_first_good_one(tmp_path, name):
+    assert exported(tmp_path / "bad", name, math.nan)(21, 20) == exported(tmp_path / "good", name, 20.0)(
+        21, 20
+    )
+
+
+def test_sampling_that_breaks_a_limit_is_warned_of(tmp_path):
+    result = tune("exp(-2s)/(10s+1)")
+    with pytest.warns(UserWarning, match=r"Ms <= 1.6 \(it reaches 1.91\)"):
+        result.export(tmp_path / "pid.c", sample_time=0.5)
+    assert "breaks the limit" in (tmp_path / "pid.c").read_text()
+    with pytest.warns(UserWarning, match="breaks the limit Ms"):
+        sampled = result.discrete(0.5)
+    z = np.exp(1j * np.linspace(0.01, np.pi, 5000))
+    loop = sampled(z) * control.tf(1, [10, 1]).sample(0.5)(z) / z**4
+    assert 1 / np.abs(1 + loop).min() == pytest.approx(1.91, abs=0.005)
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        result.discrete(0.005)
+
+
+def test_the_command_does_not_export_gains_that_break_a_limit_when_sampled(run, tmp_path):
+    loop = ["exp(-2s)/(10s+1)", "--gains", "3,0.3,1.5,0.05", "--ms", "1.6"]
+    assert run(pidtune, *loop)[0] == 0
+    status, _, err = run(pidtune, *loop, "--sample-time", "1", "--export", tmp_path / "pid.c")
+    assert status == 1 and "breaks a limit" in err and not list(tmp_path.iterdir())

@@ -160,7 +160,7 @@ def test_a_small_feasible_region_is_found():
 
 
 def test_defaults_are_not_dropped_in_silence():
-    result = tune("0.21/s^2", overshoot=5, settling=3)
+    result = tune("0.21/s^2", overshoot=5, settling=3, filter=10)
     assert not result.feasible and "ms" not in result.limits
     assert all(words in " ".join(result.notes) for words in ("set aside", "Setpoint weights"))
 
@@ -168,3 +168,27 @@ def test_defaults_are_not_dropped_in_silence():
 def test_a_cancelled_integrator_is_named():
     result = evaluate("4.545s/(s^3+0.1818s^2-31.18s-4.455)", PID(100, 1, 20))
     assert not result.stable and "cancels" in result.notes[0]
+
+
+def test_the_overshoot_limit_holds_for_smaller_steps():
+    plant = "0.7*exp(-12s)/(120s+1)"
+    loop = {"sample_time": 1, "limit": (0, 100)}
+    result = tune(plant, controller="pi", step=20, overshoot=10, **loop)
+    assert result.feasible
+    assert control.step_info(result.closed_loop, np.arange(1500))["Overshoot"] <= 10.001
+    assert max(evaluate(plant, result.gains, step=step, **loop).overshoot for step in range(1, 21)) <= 10.001
+
+
+def test_gains_that_overshoot_only_on_small_steps_break_the_limit():
+    result = evaluate("1/(10s+1)", PID(8, 4), limit=1.3, overshoot=5)
+    small = control.step_info(control.tf([8, 4], [10, 9, 4]), np.arange(0, 20, 0.01))["Overshoot"]
+    assert result.overshoot < 5 < small and not result.feasible
+    assert f"{small:.3g}%" in result.notes[1]
+
+
+def test_the_default_filter_is_relaxed_but_a_stated_one_is_not():
+    relaxed = tune("1/s^2", phase_margin=70)
+    assert relaxed.feasible and "N = 10 is relaxed to 100" in relaxed.notes[0]
+    assert control.margin(relaxed.controller * relaxed.plant)[1] >= 70
+    stated = tune("1/s^2", phase_margin=70, filter=10)
+    assert not stated.feasible and stated.gains.td / stated.gains.tf == pytest.approx(10)
