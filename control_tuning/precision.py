@@ -86,6 +86,10 @@ def _last_bit(value: Fraction) -> Fraction:
 
 
 def from_coefficients(num: Floats, den: Floats, dt: float) -> DiscretePlant:
+    if not num.size:
+        raise InputError(
+            f"The discrete plant is zero. Check its gain; or else sampling cost it all precision. {_REMEDY}"
+        )
     check_shape(num, den, dt)
     lead = Fraction(den[0])
     top = exact(num)

@@ -14,6 +14,7 @@ from eqsolve.arrays import Floats
 _INTEGRAL_TIMES = (0.003, 0.03, 0.15, 0.5, 1, 2, 4, 10, 40, 400)
 _DERIVATIVE_TIMES = (0.005, 0.1, 0.25, 0.5, 1, 2, 5)
 _LIGHTLY_FILTERED = (15, 40)  # these need a filter that is faster still
+_QUIET_PEAK = 0.2  # of the loop's gain at a resonance
 
 
 class Space:
@@ -87,6 +88,19 @@ class LogSpace(Space):
     def _decode(self, coordinates: Floats) -> Floats:
         return np.exp(coordinates) * self.units
 
+    def _below_resonances(self, slowest: Floats) -> Floats:
+        """The slowest seeds with less gain still, if a sharp resonance is too high for every one of them."""
+        process = self.task.process
+        poles = process.plant.in_s(process.plant.poles)
+        ringing = poles[(poles.imag > -poles.real) & (poles.real < -1e-6 * np.abs(poles))]
+        s = process.derivative(ringing.imag)
+        kp, ki, kd = slowest.T[:, :, None]
+        control = kp + ki / s + kd * s / (kd / (kp * self.task.filter) * s + 1)
+        peaks = np.abs(control * process.response(ringing.imag)).max(axis=1, initial=0)
+        if not peaks.min() > _QUIET_PEAK:
+            return slowest[:0]
+        return slowest * (_QUIET_PEAK / peaks[:, None])
+
     def _seeds(self, cap: float) -> Floats:
         """Controllers of many shapes, each with the gain that puts a crossover at one of many frequencies."""
         process = self.task.process
@@ -106,6 +120,7 @@ class LogSpace(Space):
         with np.errstate(all="ignore"):
             kp = share / np.abs(shape * process.response(omega))
             gains = np.stack([kp, kp * omega / ti, kp * td / omega], axis=-1).reshape(-1, 3)
+            gains = np.vstack([gains, self._below_resonances(gains[:: len(omega)])])
             seeds = np.log(gains[:, self.gains] / np.abs(self.units))
         seeds = seeds[np.isfinite(seeds).all(axis=1)]
         return np.column_stack([seeds, np.full((len(seeds), len(self.weights)), 0.6)])

@@ -15,6 +15,7 @@ from control_tuning import PID, InputError, evaluate, tune
 TOLERANCE = 2e-3
 BORDER = 1e-6  # a loop whose poles are this near the border, for their size, has no clear verdict
 PADE_ORDER = 12
+LOWEST = 1e-11  # frequency
 
 
 class Loop(NamedTuple):
@@ -39,11 +40,11 @@ class Loop(NamedTuple):
 
     def grid(self):
         top = math.pi / self.plant.dt if self.plant.dt else 1e3 * np.abs(self.roots).max()
-        parts = [np.geomspace(1e-7, top, 5000)]
+        parts = [np.geomspace(LOWEST, top, 6000)]
         offsets = np.sinh(np.linspace(-9, 9, 1200))
         parts += [root.imag + abs(root.real) * offsets for root in self.roots if root.imag > 0]
         omega = np.unique(np.concatenate(parts))
-        return omega[(omega >= 1e-7) & (omega <= top)]
+        return omega[(omega >= LOWEST) & (omega <= top)]
 
     def growth(self):
         """The greatest real part of a closed-loop pole, as a share of that pole's size."""
@@ -99,6 +100,8 @@ def reference_figures(loop):
     }
     telling = np.where((np.abs(curve) > 0.01) & (np.abs(curve) < 2), curve.imag, 0)
     factors = -1 / at(_crossings(lambda w: at(w).imag, omega, telling)).real
+    if not loop.gains.ki and loop.roots.all():  # the curve starts on the real axis
+        factors = np.append(factors, -1 / curve[0].real)
     if (margin := factors[factors > 1].min(initial=math.inf)) < 50:
         figures["gain_margin"] = margin
     return figures

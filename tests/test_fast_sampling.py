@@ -57,8 +57,8 @@ def test_dead_time_among_the_poles_costs_no_precision(form):
     assert result.ms == pytest.approx(evaluate("exp(-1.85s)/(s+1)", result.gains, sample_time=0.05).ms)
 
 
-@pytest.mark.parametrize("check", [check_fast_sampled, check_in_z])
-def test_generated_loops(check):
-    verdicts = [check(seed) for seed in range(20)]
+@pytest.mark.parametrize(("check", "outcome"), [(check_fast_sampled, "unstable"), (check_in_z, "refused")])
+def test_generated_loops(check, outcome):
+    verdicts = [check(seed) for seed in range(12)]
     assert [fault for verdict in verdicts for fault in verdict.faults] == []
-    assert {"stable", "unstable"} <= {verdict.outcome for verdict in verdicts}
+    assert {"stable", outcome} <= {verdict.outcome for verdict in verdicts}

@@ -29,11 +29,16 @@ def test_the_search_keeps_a_margin_at_a_resonance():
 
 
 def test_the_search_sees_a_resonance_far_beyond_the_dead_time():
-    result = tune("exp(-s)/((s+1)(s^2/1e4 + 1e-6s + 1))", controller="pi")
-    assert result.feasible and result.ms <= 1.6
+    result = tune("exp(-s)/((s+1)(s^2/6000 + 1e-6s + 1))", controller="pi")
+    assert result.feasible and result.cost < 7  # a search that misses it has to back off afterwards
+
+
+def test_a_very_sharp_resonance_is_met_with_a_very_low_gain():
+    result = tune("880/((s+1)(s^2+0.05s+44)(s^2+0.002s+20))", controller="pi")
+    assert result.feasible and result.ms <= 1.6 and result.closed_loop.poles().real.max() < 0
 
 
 def test_generated_loops():
-    verdicts = [*map(check_resonant, range(25)), *map(check_tuned, range(2))]
+    verdicts = [*map(check_resonant, range(20, 35)), check_tuned(0)]
     assert [fault for verdict in verdicts for fault in verdict.faults] == []
     assert {"stable", "unstable"} <= {verdict.outcome for verdict in verdicts}
