@@ -1,13 +1,17 @@
 """Tuning over the test batch of Astrom and Hagglund, and 28 other plants.
 
-python benchmarks/tuning.py [rules] [references] [defaults] [scaling]
+python benchmarks/tuning.py [rules] [references] [defaults] [scaling] [swarm]
 """
 
 import math
 import statistics
 import sys
+from unittest import mock
 
 from shared import cases, timed
+
+# isort: split
+import numpy as np
 
 from control_tuning import compare, tune
 
@@ -96,8 +100,51 @@ def scaling():
     )
 
 
+class NoSwarm:
+    """Stands in for the optimiser, and gives back the best seed, or the middle of a box that has none."""
+
+    def __init__(self, box, options, **_):
+        self.x = options.get("x0", box.mean(axis=1))
+
+    def drive(self, score):
+        self.fun = score(self.x[None])[0]
+
+    def history(self):
+        return {"fun": np.array([self.fun]), "x": self.x[None]}
+
+
+def without_swarm(*arguments, **keywords):
+    stand_ins = {"Optimizer": NoSwarm, "drive": NoSwarm.drive, "history": NoSwarm.history}
+    with mock.patch.multiple("control_tuning.search", **stand_ins):
+        return tune(*arguments, **keywords)
+
+
+def swarm():
+    """The cost without BQPSO, against the cost with it."""
+    changes = {}
+    for case in PLANTS:
+        changes[case["name"]] = 100 * (without_swarm(case["plant"]).cost / tune(case["plant"]).cost - 1)
+    sizes = sorted(map(abs, changes.values()))
+    over = {name: round(change, 1) for name, change in changes.items() if not abs(change) <= 1}
+    print(
+        f"{len(sizes)} default tunings: median change {statistics.median(sizes):.3f}%; "
+        f"{sum(size < 0.1 for size in sizes)} under 0.1%; over 1% (above zero where BQPSO helps): {over}"
+    )
+    for label, run, polished in (
+        ("BQPSO and polish", tune, True),
+        ("BQPSO alone", tune, False),
+        ("polish alone", without_swarm, True),
+    ):
+        results = [run(preset="servo", rng=seed, polish=polished) for seed in range(30)]
+        costs = [result.cost for result in results]
+        print(
+            f"servo, {label}: median J {statistics.median(costs):.4f}, worst {max(costs):.4f}, "
+            f"median evaluations {statistics.median(result.evaluations for result in results):.0f}"
+        )
+
+
 if __name__ == "__main__":
-    for part in (rules, references, defaults, scaling):
+    for part in (rules, references, defaults, scaling, swarm):
         if part.__name__ in sys.argv[1:] or not sys.argv[1:]:
             print(f"\n{part.__name__}")
             part()
