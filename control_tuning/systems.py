@@ -169,7 +169,7 @@ def closed_loop(process: Process, pade_order: int, gains: PID, stable: bool) -> 
     num, reference, den = _paths(gains, process.h)
     top, bottom = _plant_fraction(process, pade_order)
     characteristic = np.polyadd(np.polymul(den, bottom), np.polymul(num, top)).astype(float)
-    fraction = _Fraction(np.polymul(reference, top), characteristic)
+    fraction = _Fraction(np.polymul(reference, top).astype(float), characteristic)
     if process.h and not _holds_loop(fraction, process, gains, stable):
         return _state_space(_closed_states(process, gains), process.h)
     return _transfer_function(fraction, process.h)
