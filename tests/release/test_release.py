@@ -1,0 +1,41 @@
+"""What has been released keeps working: names, arguments, flags, JSON keys and the meaning of text."""
+
+import json
+from pathlib import Path
+
+import pytest
+import surface
+
+import control_tuning
+import eqsolve
+
+HERE = Path(__file__).parent
+TEXTS = json.loads((HERE / "texts.json").read_text("utf-8"))
+# The first release took these through **keywords, so its signatures do not show them.
+LOOP_KEYWORDS = (
+    "preset controller cost filter delay sample_time limit anti_windup step setpoint_weights weights box "
+    "horizon penalty ms mt overshoot settling bandwidth phase_margin gain_margin noise_gain"
+).split()
+
+
+def test_every_released_fact_still_holds():
+    released = set((HERE / "surface.txt").read_text("utf-8").splitlines())
+    assert sorted(released - set(surface.facts())) == []
+
+
+def test_the_keywords_of_a_loop_are_taken_everywhere_and_none_means_the_default():
+    unset = dict.fromkeys(LOOP_KEYWORDS)
+    plant = "exp(-s)/(3s+1)"
+    tuning = control_tuning.tune(plant, **unset)
+    assert tuning.gains == control_tuning.tune(plant).gains
+    assert control_tuning.evaluate(plant, tuning.gains, **unset).ms == tuning.ms
+    assert control_tuning.compare(plant, **unset).rows[0]["gains"] == tuning.to_dict()["gains"]
+
+
+@pytest.mark.parametrize("case", TEXTS, ids=[case["text"].partition("\n")[0][:40] for case in TEXTS])
+def test_released_text_keeps_its_roots(case):
+    result = eqsolve.solve(case["text"])
+    assert [root.values for root in result.roots] == [
+        pytest.approx(root, rel=1e-13) for root in case["roots"]
+    ]
+    assert result.constants == pytest.approx(case["constants"]) and result.complete >= case["complete"]
