@@ -16,6 +16,7 @@ from eqsolve.errors import InputError, one_of
 from eqsolve.optimize.driver import METHODS
 from eqsolve.present.display import recorded
 
+_LIGHT_DAMPING = 0.05
 _LIGHTER_FILTERS = (30.0, 100.0, 1000.0)
 _HEAVIER_FILTERS = (5.0, 2.0)
 
@@ -86,7 +87,8 @@ def _rank(attempt: _Attempt) -> tuple[Any, ...]:
 def _forms(task: Task) -> list[str]:
     plant = task.process.plant
     noise_matters = len(plant.num) == len(plant.den) or task.states("noise_gain")
-    if "d" in task.controller and noise_matters and not task.experiment:
+    rings = any(abs(pole.real) < _LIGHT_DAMPING * abs(pole.imag) for pole in plant.poles)
+    if "d" in task.controller and (noise_matters or rings) and not task.experiment:
         # Any derivative at all multiplies the high-frequency gain by 1 + N, so none is a case of its own.
         return [task.controller, task.controller.replace("d", "")]
     return [task.controller]

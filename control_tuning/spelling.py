@@ -1,10 +1,11 @@
 """The habits of control textbooks, rewritten in the equation language: G(s) = ..., and Ts for T s."""
 
 import re
+from collections import Counter
 from itertools import pairwise
 
 from eqsolve.language.functions import NAMES
-from eqsolve.language.tokens import Token, tokenize
+from eqsolve.language.tokens import Place, Token, tokenize
 
 _HEADING = re.compile(r"((?:^|[;,\n])\s*[^\W\d]\w*)\(s\)(?=\s*=)")
 
@@ -13,6 +14,20 @@ def _is_product(token: Token, source: str, defined: set[str]) -> bool:
     if token.kind != "name" or token.text in defined or token.text in NAMES:
         return False
     return source[token.stop - 1] == "s" and token.text[:-1] in defined
+
+
+def _refuse_shadowed_product(lines: list[tuple[int, str, list[Token]]], defined: set[str]) -> None:
+    """With a sample time Ts and an otherwise unused T, the Ts in 1/(Ts+1) may well mean T s."""
+    mentions = Counter(token.text for _, _, tokens in lines for token in tokens if token.kind == "name")
+    for line, source, tokens in lines:
+        for token, following in pairwise(tokens):
+            stem = token.text.removesuffix("s")
+            is_used = token.text in defined and following.kind != "="
+            if is_used and stem != token.text and stem in defined and mentions[stem] == 1:
+                raise Place(line, token.start + 1, source).error(
+                    f"'{token.text}' can be read in two ways, and {stem} is unused. "
+                    f"Write {stem}*s, or remove the line that defines {stem}."
+                )
 
 
 def spelt_out(text: str) -> str:
@@ -25,6 +40,7 @@ def spelt_out(text: str) -> str:
         for name, following in pairwise(tokens)
         if name.kind == "name" and following.kind == "="
     }
+    _refuse_shadowed_product(lines, defined)
     sources = [""] * (lines[-1][0] if lines else 0)  # empty lines stay, for the line numbers in messages
     for line, source, tokens in lines:
         for token in reversed(tokens):

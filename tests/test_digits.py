@@ -29,6 +29,7 @@ TINY = mp.mpf(10) ** -20
         ("1/(1 + exp(-x)) = 1 - 1e-20", mp.log(1 / TINY - 1)),
         ("atan(x) = pi/2 - 1e-20; x < 1e30", mp.cot(TINY)),
         ("coth(x) = 1 + 1e-20; 0 < x < 100", mp.acoth(1 + TINY)),
+        ("1 - (1 - 1e-18)^x = 0.5; 1e17 < x < 1e18", mp.log(0.5) / mp.log(1 - 100 * TINY)),
         ("x^(ln(8)/ln(2)) = -8", -2),
         ("max(abs(x^3 - 2), abs(y - x)) = 0", mp.cbrt(2)),
         ("sqrt((x^3 - 2)^2 + (y - x)^2) = 0", mp.cbrt(2)),

@@ -178,3 +178,9 @@ def test_the_default_time_base_of_python_control_has_no_say(monkeypatch, default
     expected = systems()
     monkeypatch.setitem(control.config.defaults, "control.default_dt", default)
     assert systems() == expected
+
+
+def test_a_sample_time_called_ts_does_not_hide_a_lag():
+    with pytest.raises(InputError, match=r"T\*s"):
+        evaluate("Ts = 0.1; T = 5; 2/(Ts+1)^2", PID(1))
+    assert evaluate("Ts = 0.1; T = 5; 2exp(-Ts*s)/(T*s+1)", PID(1)).stable

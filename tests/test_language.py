@@ -99,6 +99,8 @@ def test_typed_cases_are_read_as_meant(case):
         ("log(x) + ln(x) = 6", ["log10(x)", "ln(x)"]),
         ("x + y = 9\n(x - 2)*(y - 4 = 2", ["line 2, column 9", "never closed"]),
         ("sine(x) = 1", ["sin"]),
+        ("sin(x) = 0.5, x in [0, 7]", ["0 <= x <= 1"]),
+        ("y^2 = 1.8 x 10^-5", ["1.8e-5"]),
         ("x +* 2", ["column 4"]),
         ("", ["no equation"]),
         ("__import__('os').system('true')", ["line 1"]),
@@ -120,6 +122,7 @@ def test_bad_text_is_refused_with_its_place_and_fix(text, words):
     [
         ("PV = nRT; P = 1e5; n = 1; R = 8.3; T = 300", "P is unused"),
         ("sin(2θ) = 0.5; 0° < θ < 90°", "radians"),
+        ("2x + 3y = 12; xy = 6", "x*y"),
         ("acot(x) = 2", "atan(1/x)"),
         ("(x^2-1)/(x-1) = 2", "hole"),
     ],

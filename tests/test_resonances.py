@@ -42,3 +42,8 @@ def test_generated_loops():
     verdicts = [*map(check_resonant, range(20, 35)), check_tuned(0)]
     assert [fault for verdict in verdicts for fault in verdict.faults] == []
     assert {"stable", "unstable"} <= {verdict.outcome for verdict in verdicts}
+
+
+def test_pid_is_no_worse_than_pi_on_a_sharp_resonance():
+    plant = "144/(s(s^2+0.12s+144))"
+    assert tune(plant).cost <= 1.01 * tune(plant, controller="pi").cost

@@ -70,4 +70,11 @@ def reading_notes(
                 notes[f"{name} is read as one unknown; write {head}*{tail} for a product."] = None
             elif name.isalpha() and (part := head if head in idle else tail) in idle:
                 notes[f"{name} is read as one unknown, and {part} is unused; write * for a product."] = None
+    for name in sorted(idle)[:200]:
+        for cut in range(1, min(len(name), 8)):
+            if name[:cut] in unknowns and name[cut:] in unknowns:
+                product = f"{name[:cut]}*{name[cut:]}"
+                notes[f"{name} is read as a constant that is never used; write {product} for a product."] = (
+                    None
+                )
     return list(notes)

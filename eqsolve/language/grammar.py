@@ -143,6 +143,8 @@ class _Parser:
                 operators.append(self.take().kind)
             elif not self.factor_follows():
                 break
+            elif self.next.text == "10" and parts[-1].text in ("x", "X") and parts[0].kind == "number":
+                raise parts[-1].place.error("x is a name, not a times sign. Write 1.8e-5 or 1.8*10^-5.")
             elif self.next.kind == "number":
                 raise self.place(self.next).error(
                     f"an operator is missing before '{self.next.text}'. Write * to multiply, "
@@ -275,6 +277,8 @@ class _Parser:
         if self.next.kind in ("(", "["):
             inside = self.tokens[self.at + 1]
             alone = self.tokens[self.at + 2].kind in (")", "]", ",")
+            if name == "in" and name not in self.plain_names:
+                raise place.error("'in' is not supported. Write a range as 0 <= x <= 1.")
             if alone and inside.text.isdigit() and name != "pi":
                 raise place.error(
                     f"'{name}' is followed by {inside.text} in brackets. "

@@ -254,7 +254,7 @@ class Search:
         elif any(root.box is None for root in findings.roots):
             say(
                 "A root that is not proven was checked exactly or in high precision. A proof needs a "
-                "simple root, "
+                "simple root that rounding does not blur, "
                 f"away from kinks and the edge of the domain{', and no spare equations' * (m > n)}."
             )
         if stop is Stop.INTERRUPTED:

@@ -78,7 +78,7 @@ def _call(mp: Any, name: str, x: Big, y: Big) -> Big:
     That lets an iteration converge on the edge from both sides. The domain conditions are checked apart.
     """
     if name in ("sqrt", "pow", "oddpow"):
-        if name != "sqrt" and abs(y) > _LARGEST_ARGUMENT:
+        if name != "sqrt" and abs(y) > _LARGEST_ARGUMENT and abs(y * mp.log(abs(x))) > _LARGEST_ARGUMENT:
             raise Undefined
         size = mp.sqrt(abs(x)) if name == "sqrt" else abs(x) ** y
         return size * mp.sign(x) if name == "oddpow" else size
