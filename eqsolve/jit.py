@@ -20,22 +20,35 @@ from numba.core import event
 from eqsolve import clock, progress
 
 F = TypeVar("F", bound=Callable[..., Any])
-_OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+_OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True}
+if hasattr(numba.core.cpu.CPUTargetOptions, "_nrt"):  # a private option, which a later Numba may refuse
+    _OPTIONS["_nrt"] = False
+# The layers above the kernels. No kernel can import them, so a change there needs no compiling.
+_UPPER_LAYERS = ("api", "views", "language", "symbolic", "present", "shell")
+
+
+def _package_of(function: Callable[..., Any]) -> Path:
+    return Path(function.__code__.co_filename).parents[function.__module__.count(".") - 1]
 
 
 @functools.cache
-def _cache_folder(package: Path) -> str:
-    """A folder named after the package's kernel sources.
-
-    Numba notices a change only in a kernel's own file, not in the files of the helpers that it calls.
-    """
+def _source_digest(package: Path) -> bytes:
     digest = hashlib.sha256()
     for path in sorted(package.rglob("*.py")):
-        source = path.read_bytes()
-        if b"eqsolve.jit" in source or path.name in ("jit.py", "program.py"):
-            digest.update(source)
+        name = path.relative_to(package)
+        if name.parts[0] not in _UPPER_LAYERS:
+            digest.update(name.as_posix().encode() + b"\0" + path.read_bytes())
+    return digest.digest()
+
+
+def _cache_folder(function: Callable[..., Any]) -> str:
+    """A folder named after all the source that a kernel could depend on.
+
+    Numba notices a change only in a kernel's own file, not in its helpers, constants or named tuples.
+    """
+    digests = _source_digest(_package_of(function)) + _source_digest(_package_of(_cache_folder))
     base = os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_dir("eqsolve-toolkit")
-    return os.path.join(base, digest.hexdigest()[:16])
+    return os.path.join(base, hashlib.sha256(digests).hexdigest()[:16])
 
 
 def helper(function: F) -> F:
@@ -46,9 +59,9 @@ def helper(function: F) -> F:
 
 def kernel(function: F) -> F:
     """Compile a function on its first call, and keep the machine code on disk."""
-    package = Path(function.__code__.co_filename).parents[function.__module__.count(".") - 1]
     settings: Any = numba.config
-    before, settings.CACHE_DIR = settings.CACHE_DIR, _cache_folder(package)
+    before = settings.CACHE_DIR
+    settings.CACHE_DIR = _cache_folder(function)
     try:
         return cast(F, numba.njit(cache=True, nogil=True, **_OPTIONS)(function))
     except RuntimeError:  # nowhere to write
