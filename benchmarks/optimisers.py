@@ -17,8 +17,8 @@ import ioh
 import numpy as np
 from scipy.optimize import differential_evolution
 
+from eqsolve.core.parallel import mapper
 from eqsolve.optimize import METHODS, minimize
-from eqsolve.parallel import mapper
 
 DIMENSIONS = (2, 5, 10)
 TARGETS = 10 ** np.linspace(-8, 2, 51)

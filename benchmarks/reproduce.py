@@ -9,7 +9,7 @@ import importlib
 import shared  # noqa: F401  (one thread for each process)
 from papers.tools import Bench
 
-from eqsolve.parallel import mapper
+from eqsolve.core.parallel import mapper
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(

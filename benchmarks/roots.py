@@ -12,7 +12,7 @@ from types import SimpleNamespace
 from shared import cases, timed
 
 import eqsolve
-from eqsolve.roots import explorer
+from eqsolve.roots.explore import explorer
 
 
 def matches(case, root, index):

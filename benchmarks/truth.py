@@ -7,7 +7,7 @@ import sys
 from pathlib import Path
 
 import eqsolve
-from eqsolve.clock import working_time
+from eqsolve.core.clock import working_time
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 import generated

@@ -12,12 +12,12 @@ from control_tuning.result import Tuning
 from control_tuning.rules import RULES, DoesNotApply, gains_by
 from control_tuning.summary import loop_formulas, method_text
 from control_tuning.task import Task, read_task
-from eqsolve import progress
-from eqsolve.arrays import Seed, seeds
-from eqsolve.clock import working_time
-from eqsolve.errors import InputError, count, one_of
+from eqsolve.core import progress
+from eqsolve.core.arrays import Seed, seeds
+from eqsolve.core.clock import working_time
+from eqsolve.core.errors import InputError, count, one_of
+from eqsolve.core.parallel import Workers, mapper
 from eqsolve.optimize.driver import METHODS
-from eqsolve.parallel import Workers, mapper
 from eqsolve.present.blocks import Block, Cell, Notes, Table, strict
 from eqsolve.present.display import Displayed, recorded
 

@@ -11,8 +11,8 @@ from control_tuning.controller import PID
 from control_tuning.result import Tuning
 from control_tuning.search import Search
 from control_tuning.task import Task, read_task
-from eqsolve.arrays import Seed, generator
-from eqsolve.errors import InputError, one_of
+from eqsolve.core.arrays import Seed, generator
+from eqsolve.core.errors import InputError, one_of
 from eqsolve.optimize.driver import METHODS
 from eqsolve.present.display import recorded
 

@@ -6,10 +6,10 @@ from collections.abc import Sequence
 from typing import Any
 
 import control_tuning
-from eqsolve import command
-from eqsolve.command import given, number, numbers, text, whole, words
-from eqsolve.errors import InputError, real
-from eqsolve.files import check_target
+from eqsolve.core.errors import InputError, real
+from eqsolve.core.files import check_target
+from eqsolve.shell import command
+from eqsolve.shell.command import given, number, numbers, text, whole, words
 
 _EXAMPLES = """\
 examples:

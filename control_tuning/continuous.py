@@ -12,8 +12,8 @@ import numpy as np
 
 from control_tuning.plant import StateSpace
 from control_tuning.traces import CONTROL, OUTPUT, SLOPE, TIME, WIDTH
-from eqsolve.arrays import Floats
-from eqsolve.jit import helper
+from eqsolve.core.arrays import Floats
+from eqsolve.core.jit import helper
 
 _GAUSS = 0.5 / math.sqrt(3)
 

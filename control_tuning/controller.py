@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from eqsolve.arrays import Floats
-from eqsolve.errors import InputError, real
+from eqsolve.core.arrays import Floats
+from eqsolve.core.errors import InputError, real
 
 # The columns of an array of candidates, in the order of PID's fields.
 KP, KI, KD, TF, B, C = range(6)

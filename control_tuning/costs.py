@@ -8,8 +8,8 @@ from control_tuning import traces
 from control_tuning.controller import KI, PID
 from control_tuning.simulation import Outcome, Simulator
 from control_tuning.traces import Response
-from eqsolve.arrays import Floats
-from eqsolve.errors import InputError
+from eqsolve.core.arrays import Floats
+from eqsolve.core.errors import InputError
 
 # A loop with a steady error has infinite integrals, so that error is charged for this many time scales.
 _OFFSET_TIME = 20

@@ -13,7 +13,7 @@ from numpy.polynomial import polynomial as poly
 
 from control_tuning.plant import Plant, StateSpace, polynomial_text
 from control_tuning.polynomials import exact, precise_roots
-from eqsolve.arrays import Floats
+from eqsolve.core.arrays import Floats
 
 _FAST = 0.3  # a root this far from z = 1 acts on a slow loop as dead time does
 _PRINTED = 5e-12  # the rounding of a printed coefficient

@@ -10,7 +10,7 @@ from control_tuning import controller
 from control_tuning.controller import PID
 from control_tuning.plant import roots
 from control_tuning.process import Process
-from eqsolve.arrays import Floats, Ints
+from eqsolve.core.arrays import Floats, Ints
 
 _TURNS = 300  # of the dead time's phase that are followed; beyond, the worst phase is assumed
 _STEP = 0.08  # the largest relative change between neighbouring points

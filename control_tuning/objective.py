@@ -13,7 +13,7 @@ from control_tuning.screening import COLUMNS, STABLE, Screen
 from control_tuning.simulation import SEARCH, UNSATURATED, Outcome, Simulator
 from control_tuning.smaller_steps import overshoot_at
 from control_tuning.space import Space
-from eqsolve.arrays import Floats
+from eqsolve.core.arrays import Floats
 
 # Costs are ranked by their asinh, which stays below 711.
 BREAKS_TIME, BREAKS_FREQUENCY, UNSTABLE = 1e3, 2e3, 3e3

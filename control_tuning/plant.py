@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from eqsolve.arrays import Floats
-from eqsolve.errors import InputError
+from eqsolve.core.arrays import Floats
+from eqsolve.core.errors import InputError
 
 MAX_ORDER = 40
 _ON_AXIS = 1e-6

@@ -8,7 +8,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from eqsolve.arrays import Floats
+from eqsolve.core.arrays import Floats
 
 _SAMPLES = 20
 _WEIGHTS = np.log(6.5 / np.arange(1, 7))

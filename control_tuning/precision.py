@@ -11,8 +11,8 @@ from control_tuning.discrete import DiscretePlant
 from control_tuning.nyquist import Nyquist
 from control_tuning.plant import check_shape, roots
 from control_tuning.polynomials import Rounded, about_one, exact, shifted
-from eqsolve.arrays import Floats
-from eqsolve.errors import InputError
+from eqsolve.core.arrays import Floats
+from eqsolve.core.errors import InputError
 
 _ROUNDING = Fraction(2 * sys.float_info.epsilon)  # of each given number, which took a few operations
 _STRUCTURAL = Fraction(1, 10**13)  # what cancels this far is a zero, such as an integrator's

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from control_tuning.plant import Plant, StateSpace
-from eqsolve.arrays import Floats
-from eqsolve.errors import InputError
+from eqsolve.core.arrays import Floats
+from eqsolve.core.errors import InputError
 
 _MOST_DELAY_SAMPLES = 100_000
 

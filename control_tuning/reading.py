@@ -11,14 +11,14 @@ from control_tuning import precision
 from control_tuning.plant import MAX_ORDER, Plant
 from control_tuning.polynomials import exact
 from control_tuning.spelling import spelt_out
-from eqsolve.arrays import Floats
-from eqsolve.errors import InputError, real
-from eqsolve.language import limits
+from eqsolve.core.arrays import Floats
+from eqsolve.core.errors import InputError, real
 from eqsolve.language.grammar import read
-from eqsolve.language.graph import Graph, NotRepresentable
 from eqsolve.language.lowering import Lowering
 from eqsolve.language.tree import Tree, names_in, show, walk
-from eqsolve.present import latex
+from eqsolve.model import limits
+from eqsolve.model.graph import Graph, NotRepresentable
+from eqsolve.views import formulas
 
 _EXAMPLE = "as in exp(-2s)/(10s+1)"
 _TEXT_LENGTH = 10_000
@@ -220,4 +220,4 @@ def read_plant(plant: Any, delay: float | None = None) -> Plant:
 
 def typeset(plant: Plant | str) -> str:
     """The plant in LaTeX."""
-    return latex.expression(read(str(plant), ("s", "z"))[0].sides[0])
+    return formulas.expression(read(str(plant), ("s", "z"))[0].sides[0])

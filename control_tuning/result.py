@@ -16,8 +16,8 @@ from control_tuning.limits import Limit
 from control_tuning.process import Process
 from control_tuning.summary import figure_table, method_text, search_table, summary
 from control_tuning.task import Task
-from eqsolve.errors import InputError, real
-from eqsolve.files import FileName, check_target, write_whole
+from eqsolve.core.errors import InputError, real
+from eqsolve.core.files import FileName, check_target, write_whole
 from eqsolve.present.blocks import Block, Table, strict
 from eqsolve.present.display import Displayed
 

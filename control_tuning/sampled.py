@@ -3,8 +3,8 @@
 import math
 
 from control_tuning.traces import CONTROL, OUTPUT, SLOPE, TIME, WIDTH
-from eqsolve.arrays import Floats
-from eqsolve.jit import helper, kernel
+from eqsolve.core.arrays import Floats
+from eqsolve.core.jit import helper, kernel
 
 
 @helper

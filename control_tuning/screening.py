@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from control_tuning.process import Process, distinct
-from eqsolve.arrays import Floats
-from eqsolve.jit import helper, kernel
+from eqsolve.core.arrays import Floats
+from eqsolve.core.jit import helper, kernel
 
 COLUMNS = {
     name: index

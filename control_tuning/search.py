@@ -16,8 +16,8 @@ from control_tuning.polish import polish
 from control_tuning.screening import Screen
 from control_tuning.space import BoxSpace, LogSpace
 from control_tuning.task import Task
-from eqsolve import progress
-from eqsolve.arrays import Floats
+from eqsolve.core import progress
+from eqsolve.core.arrays import Floats
 from eqsolve.optimize.driver import Optimizer, drive, history
 
 _SIMULATED_SEEDS = 120

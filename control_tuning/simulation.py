@@ -14,7 +14,7 @@ from control_tuning.scales import working_frequency
 from control_tuning.stepping import Stepper
 from control_tuning.task import Task
 from control_tuning.traces import Response
-from eqsolve.arrays import Floats
+from eqsolve.core.arrays import Floats
 
 _FREE = (-math.inf, math.inf, False)
 UNSATURATED = 0.0  # as a share of the setpoint step: the loop without the actuator's limits

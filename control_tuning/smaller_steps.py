@@ -10,7 +10,7 @@ import numpy as np
 
 from control_tuning import traces
 from control_tuning.simulation import UNSATURATED, Simulator
-from eqsolve.arrays import Floats, Ints
+from eqsolve.core.arrays import Floats, Ints
 
 _SMALLEST = 1e-6  # share of the stated step
 _SIZES = 16  # spaced evenly in their logarithms, and as many again spaced evenly

@@ -8,7 +8,7 @@ import numpy as np
 from control_tuning.controller import KD, KI, KP, TF, B, C
 from control_tuning.scales import working_frequency
 from control_tuning.task import Task
-from eqsolve.arrays import Floats
+from eqsolve.core.arrays import Floats
 
 # Controller shapes at the crossover w, as w Ti and w Td.
 _INTEGRAL_TIMES = (0.003, 0.03, 0.15, 0.5, 1, 2, 4, 10, 40, 400)

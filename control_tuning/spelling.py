@@ -4,8 +4,8 @@ import re
 from collections import Counter
 from itertools import pairwise
 
-from eqsolve.language.functions import NAMES
 from eqsolve.language.tokens import Place, Token, tokenize
+from eqsolve.model.functions import NAMES
 
 _HEADING = re.compile(r"((?:^|[;,\n])\s*[^\W\d]\w*)\(s\)(?=\s*=)")
 

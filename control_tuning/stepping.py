@@ -6,8 +6,8 @@ import numpy as np
 
 from control_tuning import continuous
 from control_tuning.plant import Plant
-from eqsolve.arrays import Floats, Ints
-from eqsolve.jit import kernel
+from eqsolve.core.arrays import Floats, Ints
+from eqsolve.core.jit import kernel
 
 _LEVELS_BELOW = 60  # the table of step sizes starts this many halvings below the plant's time scale
 _LEVELS = 130

@@ -14,8 +14,8 @@ from control_tuning.nyquist import Nyquist
 from control_tuning.plant import StateSpace
 from control_tuning.process import Process
 from control_tuning.scales import working_frequency
-from eqsolve.arrays import Floats
-from eqsolve.errors import InputError
+from eqsolve.core.arrays import Floats
+from eqsolve.core.errors import InputError
 
 _TOLERANCE = 1e-5  # on a transfer function's frequency response
 _NEGLIGIBLE = 1e-2  # below this share of its usual size, a response is held to an absolute tolerance

@@ -13,8 +13,8 @@ from control_tuning.process import Process
 from control_tuning.reading import read_plant
 from control_tuning.scales import default_bandwidth, working_frequency
 from control_tuning.weighted import Experiment
-from eqsolve.arrays import Floats
-from eqsolve.errors import InputError, count, one_of, real
+from eqsolve.core.arrays import Floats
+from eqsolve.core.errors import InputError, count, one_of, real
 
 COSTS = ("balanced", "weighted", "iae", "ise", "itae", "load-iae")
 CONTROLLERS = ("pid", "pi", "pd", "p")

@@ -3,8 +3,8 @@
 import math
 from typing import NamedTuple
 
-from eqsolve.arrays import Floats
-from eqsolve.jit import kernel
+from eqsolve.core.arrays import Floats
+from eqsolve.core.jit import kernel
 
 # A trace has a row for each time step. OUTPUT is the mean over the step, and rises by twice SLOPE in it.
 TIME, WIDTH, OUTPUT, SLOPE, CONTROL = range(5)

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from control_tuning.process import Process
-from eqsolve.arrays import Floats
-from eqsolve.jit import kernel
+from eqsolve.core.arrays import Floats
+from eqsolve.core.jit import kernel
 
 TERMS = ("error", "effort", "time", "overshoot")
 _BAND = 0.05

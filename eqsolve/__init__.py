@@ -1,44 +1,9 @@
 """The real roots of nonlinear systems typed as on paper, with a true statement of what was proved."""
 
-from typing import TYPE_CHECKING
+import lazy_loader
 
-from eqsolve.errors import InputError
-from eqsolve.lazy import exporter
+from eqsolve.core.version import __version__ as __version__
 
-if TYPE_CHECKING:
-    from eqsolve import optimize
-    from eqsolve._compare import Comparison, compare
-    from eqsolve._solve import solve
-    from eqsolve._sweep import Sweep, sweep
-    from eqsolve.result import Root, SolveResult
-    from eqsolve.system import System, parse
-
-__version__ = "0.1.0"
-__all__ = [
-    "Comparison",
-    "InputError",
-    "Root",
-    "SolveResult",
-    "Sweep",
-    "System",
-    "compare",
-    "optimize",
-    "parse",
-    "solve",
-    "sweep",
-]
-__getattr__ = exporter(
-    __name__,
-    {
-        "Comparison": "_compare",
-        "Root": "result",
-        "SolveResult": "result",
-        "System": "system",
-        "compare": "_compare",
-        "optimize": "optimize",
-        "parse": "system",
-        "solve": "_solve",
-        "Sweep": "_sweep",
-        "sweep": "_sweep",
-    },
-)
+# The public names are listed in __init__.pyi. Each is imported on first use, so that --help and bad input
+# pay for no heavy library.
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -6,11 +6,11 @@ from fractions import Fraction
 from typing import Any
 
 import eqsolve
-from eqsolve import command
-from eqsolve.command import given, number, text, whole, words
-from eqsolve.errors import InputError, count, real
-from eqsolve.files import decode, read_bytes
-from eqsolve.language import limits
+from eqsolve.core.errors import InputError, count, real
+from eqsolve.core.files import decode, read_bytes
+from eqsolve.model import limits
+from eqsolve.shell import command
+from eqsolve.shell.command import given, number, text, whole, words
 
 _EXAMPLES = """\
 examples:

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from eqsolve.arrays import Floats
+from eqsolve.core.arrays import Floats
 
 
 class BadCell(Exception):

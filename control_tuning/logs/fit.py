@@ -10,8 +10,8 @@ from control_tuning.logs.fitting import FORMS, Estimate, Fitter, Form
 from control_tuning.logs.record import Record, read_record
 from control_tuning.logs.table import read_table
 from control_tuning.reading import typeset
-from eqsolve.arrays import Floats
-from eqsolve.errors import one_of
+from eqsolve.core.arrays import Floats
+from eqsolve.core.errors import one_of
 from eqsolve.present.blocks import Block, Cell, Formulas, Notes, Table, strict
 from eqsolve.present.display import Displayed, recorded
 

@@ -9,8 +9,8 @@ import numpy as np
 
 from control_tuning.logs.models import respond
 from control_tuning.logs.record import Record
-from eqsolve import progress
-from eqsolve.arrays import Floats
+from eqsolve.core import progress
+from eqsolve.core.arrays import Floats
 
 _COARSE_ROWS = 1000
 _COARSE_SWITCHES = 1500

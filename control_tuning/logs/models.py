@@ -2,8 +2,8 @@
 
 import math
 
-from eqsolve.arrays import Floats
-from eqsolve.jit import helper, kernel
+from eqsolve.core.arrays import Floats
+from eqsolve.core.jit import helper, kernel
 
 
 @helper

@@ -10,9 +10,9 @@ import numpy as np
 
 from control_tuning.logs import cells
 from control_tuning.logs.table import Table
-from eqsolve.arrays import Floats
-from eqsolve.errors import InputError, one_of, real
-from eqsolve.present.blocks import plural
+from eqsolve.core.arrays import Floats
+from eqsolve.core.errors import InputError, one_of, real
+from eqsolve.core.words import plural
 
 _FEWEST_ROWS = 8
 _SECONDS = {"us": 1e-6, "ms": 1e-3, "s": 1.0, "min": 60.0, "h": 3600.0, "d": 86400.0}

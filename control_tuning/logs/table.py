@@ -13,9 +13,9 @@ from typing import Any
 import numpy as np
 
 from control_tuning.logs import cells
-from eqsolve.errors import InputError
-from eqsolve.files import decode, read_bytes
-from eqsolve.present.blocks import plural
+from eqsolve.core.errors import InputError
+from eqsolve.core.files import decode, read_bytes
+from eqsolve.core.words import plural
 
 MOST_BYTES = 200_000_000
 _SAMPLE = 60

@@ -3,8 +3,8 @@
 import itertools
 from collections import Counter
 
-from eqsolve.language.functions import NAMES
 from eqsolve.language.tree import Statement, Tree, show_statement, walk
+from eqsolve.model.functions import NAMES
 
 
 def _opening_sign(tree: Tree) -> str:

@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from eqsolve.errors import InputError, real
-from eqsolve.language import limits
-from eqsolve.language.graph import NotRepresentable
+from eqsolve.core.errors import InputError, real
 from eqsolve.language.lowering import Lowering
+from eqsolve.model import limits
+from eqsolve.model.graph import NotRepresentable
 
 # Just short of the tie with the next float, which could round either way.
 _NEARLY_HALF = Fraction(1, 2) - Fraction(1, 2**40)
@@ -33,7 +33,7 @@ def given_value(lowering: Lowering, what: str, value: Any) -> int:
         if isinstance(value, numbers.Rational):
             return lowering.graph.number(Fraction(int(value.numerator), int(value.denominator)))
         if _is_symbolic(value):
-            from eqsolve.language.symbolic import constant_tree
+            from eqsolve.symbolic.conversion import constant_tree
 
             return Lowering(lowering.graph, {"π": lowering.graph.pi}).lower(constant_tree(value))
         return lowering.graph.number(Fraction(value if isinstance(value, Decimal) else repr(number)))

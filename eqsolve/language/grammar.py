@@ -10,12 +10,12 @@ atom      = number | name | call | bracket | "|" sum "|" | root | fraction
 
 import re
 
-from eqsolve.errors import InputError, suggestion
-from eqsolve.language import limits
-from eqsolve.language.functions import NAMES, arity
+from eqsolve.core.errors import InputError, suggestion
 from eqsolve.language.separators import settle_marks
 from eqsolve.language.tokens import CLOSERS, RELATIONS, STARTS_FACTOR, Place, Token, tokenize
 from eqsolve.language.tree import Statement, Tree, names_in, show, walk
+from eqsolve.model import limits
+from eqsolve.model.functions import NAMES, arity
 
 _LABEL_TOKENS = 3
 _WIDE_SPACE = re.compile(r"\t|\s\s|quad|\$")

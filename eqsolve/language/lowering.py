@@ -3,10 +3,10 @@
 from fractions import Fraction
 from typing import NamedTuple
 
-from eqsolve.language import limits
-from eqsolve.language.functions import OF_RECIPROCAL, QUOTIENTS
-from eqsolve.language.graph import Graph, NotRepresentable, Rational
 from eqsolve.language.tree import Tree, show
+from eqsolve.model import limits
+from eqsolve.model.functions import OF_RECIPROCAL, QUOTIENTS
+from eqsolve.model.graph import Graph, NotRepresentable, Rational
 
 _NEARLY_WHOLE = 1e-6
 
@@ -123,7 +123,7 @@ class Lowering:
         """As ln(e^2) is. It matters because only a whole power is defined for a negative base."""
         if abs(size - round(size)) > _NEARLY_WHOLE:
             return False
-        from eqsolve.tape.precise import is_zero
+        from eqsolve.model.precise import is_zero
 
         return is_zero(self.graph, self.graph.sum([(exponent, 1)], -round(size)))
 

@@ -7,15 +7,15 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from eqsolve.errors import InputError, real, suggestion
-from eqsolve.language import limits
+from eqsolve.core.errors import InputError, real, suggestion
 from eqsolve.language.advice import continuation_notes, reading_notes
 from eqsolve.language.given import float_end, given_value, is_exact
-from eqsolve.language.graph import Graph, NotRepresentable
 from eqsolve.language.lists import expand_lists
 from eqsolve.language.lowering import Condition, Lowering, holds
-from eqsolve.language.problem import Limit, Problem
 from eqsolve.language.tree import Statement, Tree, names_in, show
+from eqsolve.model import limits
+from eqsolve.model.graph import Graph, NotRepresentable
+from eqsolve.model.problem import Limit, Problem
 
 _MOST_LAYOUT_NOTES = 5
 _BUILTIN = ("π", "pi", "e")

@@ -5,9 +5,10 @@ import unicodedata
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from eqsolve.errors import InputError
-from eqsolve.language import limits
-from eqsolve.language.functions import NAMES
+from eqsolve.core.errors import InputError
+from eqsolve.core.words import GREEK
+from eqsolve.model import limits
+from eqsolve.model.functions import NAMES
 
 
 class Place(NamedTuple):
@@ -73,11 +74,6 @@ _SPELLINGS = {
 }
 _OPERATORS = {spelling: kind for kind, spellings in _SPELLINGS.items() for spelling in spellings.split()}
 _SPECIAL_NAMES = {"π": "pi", "∞": "inf", r"\infty": "inf"}
-GREEK = re.compile(
-    r"(var)?(alpha|beta|gamma|delta|epsilon|zeta|eta|theta|iota|kappa|lambda|mu|nu|xi|pi|rho|sigma|tau"
-    r"|upsilon|phi|chi|psi|omega)",
-    re.IGNORECASE,
-)
 _WORDS = re.compile("import|from|def|class|return|for|while|if|elif|else|or|not|with|assert|solve|where")
 _LAYOUT = {"gap": "gap", "row": ";", "conjunction": "and"}
 _LINE_END = re.compile(r"\r*\n|[\r\v\f\x1c-\x1e\x85\u2028\u2029]")

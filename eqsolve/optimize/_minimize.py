@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from eqsolve.arrays import Floats, Seed
-from eqsolve.errors import InputError, one_of
+from eqsolve.core.arrays import Floats, Seed
+from eqsolve.core.errors import InputError, one_of
+from eqsolve.core.parallel import Workers, mapper
 from eqsolve.optimize.driver import METHODS, Optimizer
 from eqsolve.optimize.settings import read_box
-from eqsolve.parallel import Workers, mapper
 
 
 def minimize(

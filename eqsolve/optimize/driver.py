@@ -6,20 +6,20 @@ from typing import Any
 
 import numpy as np
 
-from eqsolve.arrays import Floats, Seed, generator
-from eqsolve.errors import InputError, count, one_of
-from eqsolve.optimize.algorithm import Algorithm
-from eqsolve.optimize.bqpso import BQPSO
-from eqsolve.optimize.mqpapso import MQPAPSO
-from eqsolve.optimize.nqga import NQGA
-from eqsolve.optimize.pso import PSO
-from eqsolve.optimize.qga import QGA
-from eqsolve.optimize.qpso import QPSO
-from eqsolve.optimize.qpso_delta import QPSODelta
+from eqsolve.core.arrays import Floats, Seed, generator
+from eqsolve.core.errors import InputError, count, one_of
+from eqsolve.optimize.methods.algorithm import Algorithm
+from eqsolve.optimize.methods.bqpso import BQPSO
+from eqsolve.optimize.methods.mqpapso import MQPAPSO
+from eqsolve.optimize.methods.nqga import NQGA
+from eqsolve.optimize.methods.pso import PSO
+from eqsolve.optimize.methods.qga import QGA
+from eqsolve.optimize.methods.qpso import QPSO
+from eqsolve.optimize.methods.qpso_delta import QPSODelta
+from eqsolve.optimize.methods.sfla import SFLA
+from eqsolve.optimize.methods.sga import SGA
+from eqsolve.optimize.methods.som_qpso import SobolLeader, SobolWorst
 from eqsolve.optimize.settings import read_box, read_settings
-from eqsolve.optimize.sfla import SFLA
-from eqsolve.optimize.sga import SGA
-from eqsolve.optimize.som_qpso import SobolLeader, SobolWorst
 
 ALGORITHMS: dict[str, type[Algorithm]] = {
     "qpso-delta": QPSODelta,

@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy import cos, exp, pi, sin, sqrt
 
-from eqsolve.arrays import Floats, Seed, generator
-from eqsolve.errors import InputError, count, one_of, real
+from eqsolve.core.arrays import Floats, Seed, generator
+from eqsolve.core.errors import InputError, count, one_of, real
 
 # Every formula takes an array of shape (variables, points).
 

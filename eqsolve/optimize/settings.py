@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from eqsolve.arrays import Floats
-from eqsolve.errors import InputError, count, one_of, real
-from eqsolve.optimize.algorithm import Algorithm
+from eqsolve.core.arrays import Floats
+from eqsolve.core.errors import InputError, count, one_of, real
+from eqsolve.optimize.methods.algorithm import Algorithm
 
 _COMMON: dict[str, Any] = {"iterations": None, "target": None, "x0": None, "init_bounds": None}
 _COUNTS = {

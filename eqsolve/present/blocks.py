@@ -46,10 +46,6 @@ def printable(text: str) -> str:
     return text if text.isprintable() else "".join(c if c.isprintable() or c == "\n" else "?" for c in text)
 
 
-def plural(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
-
-
 def strict(value: Any) -> Any:
     """Plain data that strict JSON can hold: an infinite or undefined figure becomes None."""
     if isinstance(value, dict):

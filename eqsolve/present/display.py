@@ -6,8 +6,8 @@ import reprlib
 from collections.abc import Callable
 from typing import Any, ParamSpec, TypeVar
 
-from eqsolve.errors import InputError, one_of
-from eqsolve.files import PAGES, PICTURES, FileName, check_target, write_whole
+from eqsolve.core.errors import InputError, one_of
+from eqsolve.core.files import PAGES, PICTURES, FileName, check_target, write_whole
 from eqsolve.present.blocks import Block, Table
 
 

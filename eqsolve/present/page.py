@@ -4,7 +4,7 @@ import base64
 from collections.abc import Iterable
 from html import escape
 
-from eqsolve import __version__
+from eqsolve.core.version import __version__
 from eqsolve.present.blocks import Block, Formulas, Notes, Table, printable, shown
 from eqsolve.present.figures import typeset
 

@@ -7,9 +7,9 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import NamedTuple
 
-from eqsolve.language.graph import NotRepresentable, Rational
 from eqsolve.language.lowering import Condition
-from eqsolve.language.problem import Limit, Problem
+from eqsolve.model.graph import NotRepresentable, Rational
+from eqsolve.model.problem import Limit, Problem
 from eqsolve.tape.tape import Tape
 
 _FEWEST_DIGITS = 3  # a shorter end, such as 0.5, is taken to be meant exactly

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from eqsolve.arrays import Floats
-from eqsolve.clock import NEVER, Deadline
-from eqsolve.jit import kernel
+from eqsolve.core.arrays import Floats
+from eqsolve.core.clock import NEVER, Deadline
+from eqsolve.core.jit import kernel
 from eqsolve.tape.linear import invert
 from eqsolve.tape.points import differentiate, l1_residual
 from eqsolve.tape.program import Program, Slots

@@ -8,25 +8,25 @@ from enum import Enum, auto
 
 import numpy as np
 
-from eqsolve import progress
-from eqsolve.arrays import Floats, Seed
-from eqsolve.clock import Deadline
-from eqsolve.language.graph import NotRepresentable
-from eqsolve.language.problem import Problem
-from eqsolve.present.blocks import plural
+from eqsolve.core import progress
+from eqsolve.core.arrays import Floats, Seed
+from eqsolve.core.clock import Deadline
+from eqsolve.core.words import plural
+from eqsolve.model.graph import NotRepresentable
+from eqsolve.model.problem import Problem
+from eqsolve.records.findings import Findings, Found, NearMiss
 from eqsolve.roots.beyond import slivers
 from eqsolve.roots.descent import DENSE
-from eqsolve.roots.explorer import Explorer
-from eqsolve.roots.findings import Findings, Found, NearMiss
-from eqsolve.roots.fitting import best_fit
-from eqsolve.roots.judge import Judge
-from eqsolve.roots.large import certify_large
-from eqsolve.roots.ledger import Ledger
-from eqsolve.roots.polish import Polisher
-from eqsolve.roots.prover import Prover
-from eqsolve.roots.recasting import recast, with_zero_slopes
-from eqsolve.roots.rewriting import consequences
-from eqsolve.roots.workspace import find_blocks
+from eqsolve.roots.explore.explorer import Explorer
+from eqsolve.roots.explore.fitting import best_fit
+from eqsolve.roots.judge.judge import Judge
+from eqsolve.roots.judge.ledger import Ledger
+from eqsolve.roots.judge.polish import Polisher
+from eqsolve.roots.prove.large import certify_large
+from eqsolve.roots.prove.prover import Prover
+from eqsolve.roots.prove.recasting import recast, with_zero_slopes
+from eqsolve.roots.prove.rewriting import consequences
+from eqsolve.roots.prove.workspace import find_blocks
 from eqsolve.tape.tape import Tape
 
 # Work is counted in interval operations, so that a search that stops early stops at the same place anywhere.

@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from eqsolve.arrays import Floats
-from eqsolve.clock import Deadline, OutOfTime, working_time
-from eqsolve.errors import InputError
+from eqsolve.core.arrays import Floats
+from eqsolve.core.clock import Deadline, OutOfTime, working_time
+from eqsolve.core.errors import InputError
 from eqsolve.optimize.driver import history
 from eqsolve.roots.descent import descend
-from eqsolve.roots.judge import Judge
-from eqsolve.roots.swarm import VIEWS, View, fly
+from eqsolve.roots.explore.swarm import VIEWS, View, fly
+from eqsolve.roots.judge.judge import Judge
 from eqsolve.tape.tape import Tape
 
 LOCAL = ("fsolve", "newton")

@@ -5,10 +5,10 @@ from fractions import Fraction
 
 import numpy as np
 
-from eqsolve.arrays import Ints
-from eqsolve.language.calculus import partials
-from eqsolve.language.graph import NotRepresentable, Rational
-from eqsolve.language.problem import Problem
+from eqsolve.core.arrays import Ints
+from eqsolve.model.calculus import partials
+from eqsolve.model.graph import NotRepresentable, Rational
+from eqsolve.model.problem import Problem
 from eqsolve.tape import program as p
 
 

@@ -5,7 +5,7 @@ Nothing is ever removed at which the operation is defined and has a value in tha
 
 import math
 
-from eqsolve.jit import helper
+from eqsolve.core.jit import helper
 from eqsolve.tape import program as p
 from eqsolve.tape.intervals import MARGIN, at, function, odd_power, power
 from eqsolve.tape.rounding import EMPTY, INF, REALS, Interval, add, div_within, join, magnitudes, meet, mul

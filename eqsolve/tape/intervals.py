@@ -7,8 +7,8 @@ import math
 
 import numpy as np
 
-from eqsolve.arrays import Floats, Ints
-from eqsolve.jit import helper, kernel
+from eqsolve.core.arrays import Floats, Ints
+from eqsolve.core.jit import helper, kernel
 from eqsolve.tape import program as p
 from eqsolve.tape.points import library
 from eqsolve.tape.program import Program

@@ -1,7 +1,7 @@
 """An approximate inverse of a small dense matrix of any shape and rank. No proof relies on its accuracy."""
 
-from eqsolve.arrays import Floats
-from eqsolve.jit import kernel
+from eqsolve.core.arrays import Floats
+from eqsolve.core.jit import kernel
 
 
 @kernel

@@ -4,7 +4,7 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from eqsolve.arrays import Floats, Ints
+from eqsolve.core.arrays import Floats, Ints
 
 INPUT, ADD, SUB, MUL, DIV, POWI, POW, ODDPOW, ATAN2, MIN, MAX = range(11)
 EXP, LOG, SQRT, ERF, SIN, COS, TAN, ASIN, ACOS, ATAN = range(11, 21)

@@ -7,7 +7,7 @@ It is empty when low > high. Exact zeros and signs survive rounding, which lets 
 import math
 from typing import TypeAlias
 
-from eqsolve.jit import helper
+from eqsolve.core.jit import helper
 
 Interval: TypeAlias = tuple[float, float]
 

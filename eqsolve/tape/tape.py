@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from eqsolve.arrays import Floats
-from eqsolve.language.problem import Problem
+from eqsolve.core.arrays import Floats
+from eqsolve.model.problem import Problem
 from eqsolve.tape import intervals, points
 from eqsolve.tape.assembler import Assembler, enclose
 from eqsolve.tape.program import ATAN2, SIGN, Program, Slots

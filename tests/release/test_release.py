@@ -13,9 +13,10 @@ HERE = Path(__file__).parent
 TEXTS = json.loads((HERE / "texts.json").read_text("utf-8"))
 # The first release took these through **keywords, so its signatures do not show them.
 LOOP_KEYWORDS = (
-    "preset controller cost filter delay sample_time limit anti_windup step setpoint_weights weights box "
-    "horizon penalty ms mt overshoot settling bandwidth phase_margin gain_margin noise_gain"
-).split()
+    *("preset", "controller", "cost", "filter", "delay", "sample_time", "limit", "anti_windup", "step"),
+    *("setpoint_weights", "weights", "box", "horizon", "penalty", "ms", "mt", "overshoot", "settling"),
+    *("bandwidth", "phase_margin", "gain_margin", "noise_gain"),
+)
 
 
 def test_every_released_fact_still_holds():

@@ -1,0 +1,1 @@
+"""What every layer uses: errors, files, seeds, workers, the clock, and compiling."""

@@ -1,0 +1,1 @@
+"""Equations as an exact graph, and the table of functions."""

@@ -1,0 +1,1 @@
+"""What a search established, as frozen data with coded notes."""

@@ -1,0 +1,1 @@
+"""Swarms and starts, which propose points."""

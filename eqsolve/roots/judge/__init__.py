@@ -1,0 +1,1 @@
+"""Decides what is a root, and keeps the list."""

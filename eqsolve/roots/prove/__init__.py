@@ -1,0 +1,1 @@
+"""Branch and prune, and the interval Newton test."""
