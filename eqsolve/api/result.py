@@ -1,177 +1,180 @@
 """What `solve` returns."""
 
 import functools
-from dataclasses import dataclass
-from enum import StrEnum
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
-from eqsolve.api.system import System
-from eqsolve.core.words import plural
-from eqsolve.present.blocks import Block, Cell, Figure, Notes, Table, shown, strict
+import numpy as np
+
+from eqsolve.api import steps
+from eqsolve.api.system import System, source_of
+from eqsolve.core.arrays import Floats
+from eqsolve.core.plain import strict
+from eqsolve.language.tree import show_statement
+from eqsolve.present.blocks import Block, Table
 from eqsolve.present.display import Displayed
+from eqsolve.records.answers import Answer, BestFit, Region, Root, Status
+from eqsolve.records.findings import Findings, Found
+from eqsolve.records.notes import FitIsNoRoot, Note, RanAlone, TooFewEquations
+from eqsolve.records.runs import Run
+from eqsolve.views import notes as wording
+from eqsolve.views import solution, working
 
 if TYPE_CHECKING:
-    from eqsolve.roots.single import Run
+    from eqsolve.tape.tape import Tape
 
-
-class Status(StrEnum):
-    SOLVED = "solved"
-    NO_ROOT = "no-root"  # proved, for the region
-    NOT_FOUND = "not-found"
-
-
-@dataclass(frozen=True)
-class Root:
-    """`proven` means that interval arithmetic showed exactly one root within `enclosure`."""
-
-    values: dict[str, float]
-    residual: float
-    proven: bool = False
-    enclosure: dict[str, tuple[float, float]] | None = None
-
-    def __getitem__(self, name: Any) -> float:
-        return self.values[str(name)]
-
-    def to_dict(self) -> dict[str, Any]:
-        return strict(vars(self))
-
-
-@dataclass(frozen=True)
-class BestFit:
-    """The least-squares point of a system with no root found. It is not a root."""
-
-    values: dict[str, float]
-    residual: float
+_LOOKS_LIKE_A_ROOT = 1e-9  # residual
+_SORTING_DIGITS = 12  # values that agree so far are equal, so that the next unknown decides the order
 
 
 @dataclass(repr=False)
 class SolveResult(Displayed):
-    """`complete` means that `region` was proved to hold no root outside the enclosures of `roots`."""
+    """The roots of a system, and what was proved.
+
+    Attributes
+    ----------
+    system : System
+        The equations as they were read.
+    roots : list of Root
+        Sorted by their values.
+    complete : bool
+        `region` was proved to hold no root outside the enclosures of `roots`.
+    region : dict
+        The range (low, high) of each unknown.
+    best_fit : BestFit or None
+        The least-squares point, if no root was found.
+    notes : list of str
+        Remarks on the text and on the search.
+    method : str
+        The method that was asked for.
+    """
 
     system: System
     roots: list[Root]
     complete: bool
-    region: dict[str, tuple[float, float]]
+    region: Region
     best_fit: BestFit | None
     notes: list[str]
     method: str
-    _run: "Run | None" = None
-    _start: list[float] | None = None
-    _shortfall: str = ""  # that there are too few equations, which is said before all else
-    _title = "The roots of a system of equations"
+    _coded: tuple[Note, ...] = field(default=(), compare=False)
+    _start: Floats | None = field(default=None, compare=False)
+    _title = solution.TITLE
 
     @property
     def status(self) -> Status:
-        return Status.SOLVED if self.roots else Status.NO_ROOT if self.complete else Status.NOT_FOUND
+        """Whether roots were found, proved absent, or neither."""
+        return answer_of(self).status
 
     @property
     def variables(self) -> list[str]:
+        """The names of the unknowns."""
         return self.system.names
 
     @property
     def constants(self) -> dict[str, Any]:
+        """The value of each constant."""
         return self.system.constants
 
     def to_dict(self) -> dict[str, Any]:
-        return strict(
-            {
-                "status": self.status.value,
-                "variables": self.variables,
-                "constants": self.constants,
-                "roots": [vars(root) for root in self.roots],
-                "complete": self.complete,
-                "region": self.region,
-                "best_fit": self.best_fit and vars(self.best_fit),
-                "notes": self.notes,
-                "equations": self.system._as_read(),
-                "method": self.method,
-            }
-        )
+        """What ``--json`` prints."""
+        fit = self.best_fit
+        statements = source_of(self.system).model.statements
+        return {
+            "status": self.status.value,
+            "variables": list(self.variables),
+            "constants": strict(self.constants),
+            "roots": [root.to_dict() for root in self.roots],
+            "complete": self.complete,
+            "region": strict(self.region),
+            "best_fit": strict({"values": fit.values, "residual": fit.residual}) if fit else None,
+            "notes": list(self.notes),
+            "equations": [show_statement(statement) for statement in statements],
+            "method": self.method,
+        }
 
-    def _verdict(self) -> str:
-        if self._shortfall:
-            if len(self.roots) == 1:
-                return f"{self._shortfall} One solution is shown, and there may be infinitely many."
-            return f"{self._shortfall} {self._outcome()}"
-        return self._outcome()
+    @property
+    def _run(self) -> Run | None:
+        return next((note.run for note in self._coded if isinstance(note, RanAlone)), None)
 
-    def _outcome(self) -> str:
-        unbounded = all(ends == (-float("inf"), float("inf")) for ends in self.region.values())
-        where = "among the real numbers" if unbounded else "within the ranges"
-        if self.status == Status.NO_ROOT:
-            return f"No root. Proved: there is none {where}."
-        if self.status == Status.NOT_FOUND:
-            return "No root was found. That is not a proof that there is none."
-        count, proven = len(self.roots), sum(root.proven for root in self.roots)
-        if self.complete:
-            return f"{plural(count, 'root')}, proven. Proved too: there is no other {where}."
-        how = "proven" if proven == count else f"{proven} proven" if proven else "not proven"
-        return f"{plural(count, 'root')}, {how}. It is not proved that there is no other."
-
-    def _table(self, upright: bool = False) -> Table:
-        columns: list[list[Cell]] = [
-            [*root.values.values(), Figure(shown(root.residual, 2)), "yes" if root.proven else "no"]
-            for root in self.roots
-        ]
-        labels = [*self.variables, "L1 residual", "proven"]
-        if upright:
-            header = ["", *(f"root {number}" for number in range(1, len(columns) + 1))]
-            return Table("", header, list(zip(labels, *columns, strict=True)), 15)
-        return Table("", ["root", *labels], [[number, *row] for number, row in enumerate(columns, 1)], 15)
+    def _table(self) -> Table:
+        return solution.table(answer_of(self))
 
     def _blocks(self) -> list[Block]:
-        blocks: list[Block] = [self.system._echo(), self._verdict()]
-        if self.roots:
-            blocks.append(self._table(upright=len(self.variables) > max(4, len(self.roots))))
-        if self.best_fit:
-            rows: list[tuple[Cell, Cell]] = [
-                *self.best_fit.values.items(),
-                ("L1 residual", self.best_fit.residual),
-            ]
-            blocks.append(Table("Best fit by least squares (not a root)", ["name", "value"], rows, 8))
-        return [*blocks, Notes([note.removeprefix(self._shortfall).lstrip() for note in self.notes])]
+        source = source_of(self.system)
+        too_few = any(isinstance(note, TooFewEquations) for note in self._coded)
+        shortfall = wording.shortfall(source.model) if too_few else ""
+        return [source.echo(), *solution.blocks(answer_of(self), self.notes, shortfall)]
 
     def _panels(self) -> dict[str, list[Any]]:
-        from eqsolve.views import plots
+        from eqsolve.views.plots import convergence, roots
+        from eqsolve.views.plots.scene import Scene
 
-        view = {1: plots.curve, 2: plots.contours}.get(len(self.variables), plots.profiles)
-        panels: dict[str, list[Any]] = {"roots": [functools.partial(view, self)]}
-        return panels | (
-            {"convergence": [functools.partial(plots.convergence, [self._run])]} if self._run else {}
-        )
+        source = source_of(self.system)
+        scene = Scene(answer_of(self), source.tape, source.model.equations)
+        panels: dict[str, list[Any]] = {"roots": [functools.partial(roots.draw, scene)]}
+        if self._run:
+            panels["convergence"] = [functools.partial(convergence.draw, [self._run])]
+        return panels
 
     def _steps(self) -> list[Block]:
-        from eqsolve.views import working
-
-        system, start = self.system, self._start
-        if self._run:
-            return [working.jacobian(system)] * (self.method == "newton") + [
-                working.iterations(system, self._run)
-            ]
-        if start is None and self.roots:
-            start = working.rough_start(system, list(self.roots[0].values.values()))
-        origin = (
-            "your start"
-            if self._start
-            else "a rough value of the first root"
-            if start
-            else "a swarm's best point"
-        )
-        return [
-            "The search itself works on boxes. To show the last stage, "
-            f"Newton's method is run from {origin}.",
-            *working.demonstration(system, start),
-        ]
+        source = source_of(self.system)
+        if self._run is None:
+            return steps.demonstration(source, self._start, self.roots)
+        table = working.iterations(source.names, self._run)
+        return [steps.jacobian(source), table] if self.method == "newton" else [table]
 
     def _method(self) -> str:
-        if self.method != "auto":
-            return (
-                f"{self.method} ran alone. "
-                "Its last point counts as a root if it is within about six digits of one."
-            )
-        return (
-            "Interval arithmetic with outward rounding discards the parts of the region that hold no root, "
-            "and an interval Newton test proves each root unique in a tiny box. Where that does not "
-            "finish, Newton's method looks for roots from random starts and from the best point "
-            "of a quantum-behaved particle swarm."
-        )
+        return solution.method(self.method)
+
+
+def answer_of(result: SolveResult) -> Answer:
+    return Answer(result.variables, result.roots, result.complete, result.region, result.best_fit)
+
+
+def coded_notes(result: SolveResult) -> tuple[Note, ...]:
+    return result._coded
+
+
+class _Naming:
+    """Turns arrays into values by name."""
+
+    def __init__(self, names: list[str], tape: "Tape") -> None:
+        self.names = names
+        self.tape = tape
+
+    def values(self, x: Floats) -> dict[str, float]:
+        return dict(zip(self.names, (x + 0.0).tolist(), strict=True))  # adding zero turns -0.0 into 0.0
+
+    def ranges(self, box: Floats) -> Region:
+        return {name: (low, high) for name, (low, high) in zip(self.names, box.tolist(), strict=True)}
+
+    def residual(self, x: Floats) -> float:
+        return sum(map(abs, self.tape.residuals(x).tolist()))
+
+    def root(self, found: Found) -> Root:
+        enclosure = None if found.box is None else self.ranges(found.box)
+        return Root(self.values(found.x), self.residual(found.x), found.proven, enclosure)
+
+    def best_fit(self, x: Floats | None) -> BestFit | None:
+        if x is None or not np.isfinite(x).all():
+            return None
+        return BestFit(self.values(x), self.residual(x))
+
+
+def _order(root: Root) -> list[float]:
+    return [float(f"{value:.{_SORTING_DIGITS}e}") for value in root.values.values()]
+
+
+def assemble(
+    system: System, tape: "Tape", findings: Findings, method: str = "auto", start: Floats | None = None
+) -> SolveResult:
+    """`tape` holds the equations as typed."""
+    naming = _Naming(system.names, tape)
+    roots = sorted(map(naming.root, findings.roots), key=_order)
+    best_fit = naming.best_fit(findings.best_fit)
+    coded = findings.notes
+    if best_fit and best_fit.residual < _LOOKS_LIKE_A_ROOT and not findings.complete:
+        coded = (*coded, FitIsNoRoot())
+    notes = wording.in_words(coded, source_of(system).model)
+    region = naming.ranges(tape.region)
+    return SolveResult(system, roots, findings.complete, region, best_fit, notes, method, coded, start)

@@ -2,38 +2,54 @@
 
 import functools
 import itertools
-from collections.abc import Iterator, Mapping
+import math
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple, SupportsFloat
 
 import numpy as np
 
-from eqsolve.api.result import SolveResult
-from eqsolve.api.solving import assemble, solve
-from eqsolve.api.system import System, prepare
+from eqsolve.api.result import SolveResult, answer_of, assemble
+from eqsolve.api.solving import solve
+from eqsolve.api.system import Bounds, Constants, Equations, System, prepare, source_of
 from eqsolve.core import progress
 from eqsolve.core.arrays import Seed, seeds
 from eqsolve.core.errors import InputError, real
 from eqsolve.core.parallel import Workers, mapper
-from eqsolve.core.words import plural
+from eqsolve.core.plain import strict
 from eqsolve.model.limits import SWEEP_VALUES
 from eqsolve.model.problem import Problem
-from eqsolve.present.blocks import Block, Cell, Notes, Table, strict
+from eqsolve.present.blocks import Block, Notes, Table
 from eqsolve.present.display import Displayed, recorded
+from eqsolve.records.answers import Answer
+from eqsolve.views import sweep as view
 
-_CHUNKS = 16
+_CHUNKS = 16  # for several workers; each chunk sets the problem up once
+_MOST_PANELS = 6
 
 
 @dataclass(repr=False)
 class Sweep(Displayed):
-    """`results[i]`, which is also `sweep[i]`, is the result for `values[i]`."""
+    """The roots for each value of one constant.
+
+    Attributes
+    ----------
+    parameter : str
+        The constant that varies.
+    values : list of float
+        Its values.
+    results : list of SolveResult
+        One for each value. ``sweep[i]`` is ``results[i]``.
+    notes : list of str
+        Remarks on the text, and where the number of roots changes.
+    """
 
     parameter: str
     values: list[float]
     results: list[SolveResult]
     notes: list[str]
     _system: System
-    _title = "Roots as a constant varies"
+    _title = view.TITLE
 
     def __getitem__(self, index: int) -> SolveResult:
         return self.results[index]
@@ -43,117 +59,87 @@ class Sweep(Displayed):
 
     @property
     def variables(self) -> list[str]:
+        """The names of the unknowns."""
         return self._system.names
 
     def to_dict(self) -> dict[str, Any]:
-        head = {
+        """What ``--json`` prints."""
+        return {
             "parameter": self.parameter,
-            "values": self.values,
-            "variables": self.variables,
-            "notes": self.notes,
+            "values": strict(self.values),
+            "variables": list(self.variables),
+            "notes": list(self.notes),
+            "results": [result.to_dict() for result in self.results],
         }
-        return strict(head) | {"results": [result.to_dict() for result in self.results]}
+
+    def _answers(self) -> list[Answer]:
+        return [answer_of(result) for result in self.results]
 
     def _table(self) -> Table:
-        rows: list[list[Cell]] = []
-        for value, result in zip(self.values, self.results, strict=True):
-            complete = "yes" if result.complete else "no"
-            rows += [
-                [value, *root.values.values(), "yes" if root.proven else "no", complete]
-                for root in result.roots
-            ]
-            rows += (
-                []
-                if result.roots
-                else [[value, *[None] * len(self.variables), result.status.value, complete]]
-            )
-        return Table("", [self.parameter, *self.variables, "proven", "complete"], rows, 10)
+        return view.table(self.parameter, self.variables, self.values, self._answers())
 
     def _blocks(self) -> list[Block]:
-        complete = sum(result.complete for result in self.results)
-        verdict = (
-            f"{plural(len(self), 'value')} of {self.parameter}; "
-            f"at {complete:,} the list of roots is proved complete."
-        )
-        return [self._system._echo(), verdict, self._table(), Notes(self.notes)]
+        verdict = view.verdict(self.parameter, self._answers())
+        return [source_of(self._system).echo(), verdict, self._table(), Notes(self.notes)]
 
     def _panels(self) -> dict[str, list[Any]]:
-        from eqsolve.views.branches import Diagram
+        from eqsolve.views.plots.branches import Diagram
 
         with np.errstate(all="ignore"):
-            diagram = Diagram(self)
-        return {"branches": [functools.partial(diagram.draw, j) for j in range(min(len(self.variables), 6))]}
+            diagram = Diagram(self.parameter, self.values, self._answers(), source_of(self._system).tape)
+        shown = range(min(len(self.variables), _MOST_PANELS))
+        return {"branches": [functools.partial(diagram.draw, j) for j in shown]}
 
     def _method(self) -> str:
-        return (
-            f"Each value of {self.parameter} is solved afresh, so no branch depends on a guess. "
-            f"{self[0]._method()}"
-        )
+        return view.method(self.parameter)
 
 
-def _needs_numbers(problem: Problem) -> bool:
-    """Whether the constant changes how the text is read: x^k is defined for x < 0 only if k is whole."""
+class _Job(NamedTuple):
+    value: float
+    seed: int
+
+
+def _changes_the_reading(problem: Problem) -> bool:
+    """Whether the constant is in a range or an exponent: x^k is defined for x < 0 only if k is whole."""
     g = problem.graph
     conditions = [condition.node for condition in problem.conditions]
-    exponents = [
-        g.nodes[node][2] for node in g.reachable(problem.equations + conditions) if g.nodes[node][0] == "pow"
-    ]
+    forms = (g.forms[node] for node in g.reachable(problem.equations + conditions))
+    exponents = [form.arguments[-1] for form in forms if form.kind == "pow"]
     ranges = [condition.node for condition in problem.conditions if not condition.domain]
-    return bool(set(problem.parameters) & set(g.reachable(exponents + ranges)))
+    return not set(problem.parameters).isdisjoint(g.reachable(exponents + ranges))
 
 
-def _by_solving(system: System, name: str, seconds: float, value: float, seed: int) -> SolveResult:
+def _read_and_solve(system: System, name: str, seconds: float, job: _Job) -> SolveResult:
     try:
-        return solve(system, constants={name: value}, time_limit=seconds, rng=seed)
+        return solve(system, constants={name: job.value}, time_limit=seconds, rng=job.seed)
     except InputError as error:  # such as a division by zero at this value alone
-        region = dict.fromkeys(system.names, (-np.inf, np.inf))
-        return SolveResult(
-            system._with({name: value}), [], False, region, None, [str(error).partition("\n")[0]], "auto"
-        )
+        here = System(source_of(system).at(name, job.value))
+        region = dict.fromkeys(system.names, (-math.inf, math.inf))
+        message, _, _ = str(error).partition("\n")
+        return SolveResult(here, [], False, region, None, [message], "auto")
 
 
-def _chunk(system: System, name: str, seconds: float, jobs: list[tuple[float, int]]) -> list[SolveResult]:
-    from eqsolve.roots.search import Search
+def _solve_chunk(system: System, name: str, seconds: float, jobs: list[_Job]) -> list[SolveResult]:
+    from eqsolve.roots.preparation import Setup
+    from eqsolve.roots.search import search
 
-    problem, results = system._model.problem, []
-    search = None if _needs_numbers(problem) else Search(problem)
-    for value, seed in jobs:
-        progress.report(f"{name} = {value:g}")
-        if search is None:
-            results.append(_by_solving(system, name, seconds, value, seed))
+    source = source_of(system)
+    setup = None if _changes_the_reading(source.model.problem) else Setup(source.model.problem)
+    results = []
+    for job in jobs:
+        progress.report(f"{name} = {job.value:g}")
+        if setup is None:
+            results.append(_read_and_solve(system, name, seconds, job))
             continue
-        search.set_parameters([value])
-        findings = search.run(None, seconds, seed, fit=False)
+        setup.set_parameters([job.value])
+        findings = search(setup, None, seconds, job.seed)
         if findings.interrupted:
             raise KeyboardInterrupt
-        results.append(assemble(system._with({name: value}), search.original, findings, "auto"))
+        results.append(assemble(System(source.at(name, job.value)), setup.original, findings))
     return results
 
 
-def _changes(name: str, values: list[float], results: list[SolveResult]) -> Iterator[str]:
-    for (a, one), (b, other) in itertools.pairwise(zip(values, results, strict=True)):
-        if len(one.roots) != len(other.roots):
-            yield (
-                f"The roots found go from {len(one.roots)} to {len(other.roots)} between {name} = {a:.6g} "
-                f"and {b:.6g}."
-            )
-
-
-@recorded
-def sweep(
-    equations: Any,
-    values: Mapping[Any, Any],
-    *,
-    bounds: Mapping[Any, Any] | None = None,
-    constants: Mapping[Any, Any] | None = None,
-    time_limit: float = 2,
-    rng: Seed = 0,
-    workers: Workers = 1,
-) -> Sweep:
-    """Find all roots for each value of one constant, given as {"k": values}. The text is parsed once.
-
-    `time_limit` is for each value. The other arguments are those of `solve`.
-    """
+def _name_and_values(values: Any) -> tuple[str, list[Any]]:
     try:
         ((key, given),) = values.items()
         listed = list(itertools.islice(given, SWEEP_VALUES + 1))
@@ -161,25 +147,47 @@ def sweep(
         raise InputError('Give one constant and its values, as in {"k": [0, 0.5, 1]}.') from None
     if not 0 < len(listed) <= SWEEP_VALUES:
         raise InputError(f"A sweep takes from 1 to {SWEEP_VALUES:,} values.")
-    name, seconds = str(key), real("time_limit", time_limit, above=0, infinite=True)
+    return str(key), listed
+
+
+@recorded
+def sweep(
+    equations: Equations,
+    values: Mapping[Any, Iterable[SupportsFloat]],
+    *,
+    bounds: Bounds | None = None,
+    constants: Constants | None = None,
+    time_limit: float = 2,
+    rng: Seed = 0,
+    workers: Workers = 1,
+) -> Sweep:
+    """Find all roots for each value of one constant.
+
+    Parameters
+    ----------
+    equations, bounds, constants, rng
+        As in `solve`.
+    values : dict
+        The constant and its values, as in ``{"k": [0, 0.5, 1]}``.
+    time_limit : float, default 2
+        Seconds for each value.
+    workers : int or callable, default 1
+        A number of processes (-1 for all cores), or a function like `map`.
+
+    Returns
+    -------
+    Sweep
+    """
+    name, listed = _name_and_values(values)
+    seconds = real("time_limit", time_limit, above=0, infinite=True)
     numbers = [real(f"A value of {name}", value) for value in listed]
-    system, jobs = (
-        prepare(equations, bounds, constants, name),
-        list(zip(numbers, seeds(rng, len(numbers)), strict=True)),
-    )
-    size = len(jobs) if workers == 1 else -(-len(jobs) // _CHUNKS)
+    system = prepare(equations, bounds, constants, name)
+    jobs = list(map(_Job, numbers, seeds(rng, len(numbers))))
+    size = len(jobs) if workers == 1 else math.ceil(len(jobs) / _CHUNKS)
+    chunks = [jobs[first : first + size] for first in range(0, len(jobs), size)]
     with mapper(workers) as spread:
-        chunks = spread(
-            functools.partial(_chunk, system, name, seconds),
-            [jobs[i : i + size] for i in range(0, len(jobs), size)],
-        )
-    results = list(itertools.chain.from_iterable(chunks))
-    notes = [
-        *next(iter(results)).system._model.notes,
-        *itertools.islice(_changes(name, numbers, results), 10),
-    ]
-    if not all(result.complete for result in results):
-        notes.append(
-            "Where the list is not complete, a root is multiple, or a range for each unknown would help."
-        )
-    return Sweep(name, numbers, results, notes, system)
+        solved = spread(functools.partial(_solve_chunk, system, name, seconds), chunks)
+    results = list(itertools.chain.from_iterable(solved))
+    reading_notes = source_of(results[0].system).model.notes
+    notes = view.notes(name, numbers, [answer_of(result) for result in results])
+    return Sweep(name, numbers, results, [*reading_notes, *notes], system)

@@ -1,181 +1,132 @@
 """`parse`, and the system that it returns."""
 
-import threading
-from collections.abc import Iterable, Mapping
-from fractions import Fraction
+import math
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any, SupportsFloat, TypeAlias, Union
 
 import numpy as np
 
+from eqsolve.api.source import Source, by_name, statements_of
 from eqsolve.core.arrays import Floats
-from eqsolve.core.errors import InputError, real
-from eqsolve.language.grammar import read
-from eqsolve.language.statements import Model, build_model
-from eqsolve.language.tree import Statement, show_statement
-from eqsolve.model.graph import NotRepresentable
-from eqsolve.present import latex
-from eqsolve.present.blocks import Formulas
-from eqsolve.views import formulas
 
-if TYPE_CHECKING:
-    from eqsolve.tape.tape import Tape
-
-_ECHOED = 40
+# SymPy has no type that covers both its expressions and its relations, so an item may be any object.
+Equations: TypeAlias = Union[str, Iterable[Any], "System", Any]
+Bounds: TypeAlias = Mapping[Any, Sequence[SupportsFloat | None]]
+Constants: TypeAlias = Mapping[Any, SupportsFloat]
+Point: TypeAlias = Mapping[Any, float] | Sequence[float] | Floats
 
 
 class System:
-    """A system of equations. Points are sequences in the order of `variables`, or dicts keyed by name."""
+    """A system of equations, as `parse` returns it. Threads can share one.
 
-    def __init__(self, model: Model, source: tuple[Any, ...], swept: dict[str, float] | None = None) -> None:
-        self._model = model
-        self._source = source  # the arguments of `build_model`
-        self._swept = swept or {}  # the value of a constant that stays a name in the model
-        self._per_thread = threading.local()
-        self.names = model.names
+    A point is a sequence in the order of `names`, or a dict keyed by name.
 
-    def _with(self, swept: dict[str, float]) -> "System":
-        return System(self._model, self._source, swept)
+    Attributes
+    ----------
+    names : list of str
+        The unknowns, in natural order.
+    """
 
-    @cached_property
-    def _fixed(self) -> Model:
-        """The model with a swept constant's value put in."""
-        statements, bounds, constants = self._source
-        return build_model(statements, bounds, constants | self._swept) if self._swept else self._model
+    def __init__(self, source: Source) -> None:
+        self._source = source
+        self.names: list[str] = source.names
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return System, (self._source,)
+
+    def __repr__(self) -> str:
+        source = self._source
+        arguments = [repr(source.echo().plain)]
+        if source.bounds:
+            arguments.append(f"bounds={source.bounds!r}")
+        if source.constants:
+            arguments.append(f"constants={source.constants!r}")
+        return f"eqsolve.parse({', '.join(arguments)})"
+
+    def _sympy(self, nodes: list[int]) -> list[Any]:
+        from eqsolve.symbolic.to_sympy import to_sympy
+
+        return to_sympy(self._source.fixed.problem.graph, nodes)
 
     @cached_property
     def constants(self) -> dict[str, Any]:
-        g, nodes = self._model.problem.graph, self._model.constants
-        try:
-            values = {g.name(name): g.number(Fraction(repr(value))) for name, value in self._swept.items()}
-            return {
-                name: g.estimates[node]
-                for name, node in zip(nodes, g.substitute(list(nodes.values()), values), strict=True)
-            }
-        except NotRepresentable:
-            return {name: g.estimates[node] for name, node in nodes.items()} | self._swept
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return System, (self._model, self._source, self._swept)
-
-    def _sympy(self, nodes: list[int]) -> list[Any]:
-        from eqsolve.symbolic.conversion import to_sympy
-
-        return to_sympy(self._fixed.problem.graph, nodes)
+        """The value of each constant."""
+        return self._source.constant_values()
 
     @cached_property
     def equations(self) -> list[Any]:
         """SymPy expressions that are zero at a root: each left side less its right side."""
-        return self._sympy(self._fixed.problem.equations)
+        return self._sympy(self._source.fixed.problem.equations)
 
     @cached_property
     def variables(self) -> list[Any]:
         """The unknowns as real SymPy symbols. `names` has them as strings."""
-        return self._sympy(self._fixed.problem.unknowns)
+        return self._sympy(self._source.fixed.problem.unknowns)
 
-    @property
-    def _tape(self) -> "Tape":
-        """A tape holds work space, so each thread has its own."""
-        if not hasattr(self._per_thread, "tape"):
-            from eqsolve.tape.tape import Tape
-
-            self._per_thread.tape = Tape(self._fixed.problem)
-        return self._per_thread.tape
-
-    def _point(self, x: Any, what: str = "The point") -> Floats:
-        wanted = f"{what} needs one number for each of {', '.join(self.names[:20])}"
-        if isinstance(x, Mapping):
-            given = {str(name): value for name, value in x.items()}
-            if given.keys() != set(self.names):
-                raise InputError(f"{wanted}, but has {', '.join(list(given)[:20]) or 'none'}.")
-            x = [given[name] for name in self.names]
-        try:
-            return np.array(x, dtype=float).reshape(len(self.names))
-        except (TypeError, ValueError):
-            raise InputError(f"{wanted}.") from None
-
-    def _start(self, x0: Any) -> Floats | None:
-        return None if x0 is None else np.array([real("x0", value) for value in self._point(x0, "x0")])
-
-    def residuals(self, x: Any) -> Floats:
+    def residuals(self, x: Point) -> Floats:
         """Each left side less its right side; NaN where the text is undefined."""
-        point = self._point(x)
-        f = self._tape.residuals(point)
-        in_hole = np.isfinite(f).all() and self.objective(point) == np.inf
-        return np.full_like(f, np.nan) if in_hole else f
+        tape = self._source.tape
+        point = self._source.point(x)
+        residuals = tape.residuals(point)
+        in_hole = np.isfinite(residuals).all() and tape.objective_at(point, ranges=False) == math.inf
+        return np.full_like(residuals, np.nan) if in_hole else residuals
 
-    def jacobian(self, x: Any) -> Floats:
+    def jacobian(self, x: Point) -> Floats:
         """The exact partial derivatives, with a row for each equation."""
-        return self._tape.jacobian(self._point(x))
+        return self._source.tape.jacobian(self._source.point(x))
 
-    def objective(self, x: Any) -> Any:
+    def objective(self, x: Point) -> Any:
         """The sum of |residuals|; infinite where undefined. An array (variables, points) gives an array."""
+        tape = self._source.tape
         if isinstance(x, np.ndarray) and x.ndim == 2 and len(x) == len(self.names):
-            return self._tape.objective(x.T, ranges=False)
-        return float(self._tape.objective(self._point(x)[None], ranges=False)[0])
-
-    def _as_read(self) -> list[str]:
-        return [show_statement(item) for item in self._model.statements]
-
-    def _echo(self) -> Formulas:
-        statements = self._model.statements
-        plain = [show_statement(item) for item in statements[:_ECHOED]]
-        typeset = [formulas.statement(item) for item in statements[:_ECHOED]]
-        if len(statements) > _ECHOED:
-            plain.append(f"... and {len(statements) - _ECHOED:,} more")
-            typeset.append(r"\ldots")
-        for name, (low, high) in list(self._source[1].items())[:_ECHOED]:
-            ends = [
-                f"{float(default if end is None else end):.15g}"
-                for end, default in ((low, "-inf"), (high, "inf"))
-            ]
-            plain.append(f" <= {name} <= ".join(ends))
-            between = rf" \leq {latex.name(str(name))} \leq "
-            typeset.append(between.join(end.replace("inf", r"\infty") for end in ends))
-        return Formulas("Read as", plain, typeset)
-
-    def __repr__(self) -> str:
-        given = "".join(
-            f", {name}={value!r}"
-            for name, value in zip(("bounds", "constants"), self._source[1:], strict=True)
-            if value
-        )
-        return f"eqsolve.parse({self._echo().plain!r}{given})"
+            return tape.objective(x.T, ranges=False)
+        return tape.objective_at(self._source.point(x), ranges=False)
 
 
-def statements_of(equations: Any) -> list[Statement]:
-    if isinstance(equations, str):
-        return read(equations)
-    if isinstance(equations, bytes | Mapping):
-        raise InputError("Give the equations as a string, or as a list of strings or SymPy expressions.")
-    items = list(equations) if isinstance(equations, Iterable) or hasattr(equations, "shape") else [equations]
-    if all(isinstance(item, str) for item in items):
-        return read("\n".join(items))
-    from eqsolve.symbolic.conversion import from_sympy
-
-    symbols = tuple(str(symbol) for item in items for symbol in getattr(item, "free_symbols", ()))
-    typed = read("\n".join(item if isinstance(item, str) else "" for item in items), symbols)
-    return typed + [from_sympy(item, line) for line, item in enumerate(items, 1) if not isinstance(item, str)]
+def source_of(system: System) -> Source:
+    return system._source
 
 
-def prepare(equations: Any, bounds: Any, constants: Any, parameter: str | None = None) -> System:
-    if isinstance(equations, System):
-        if bounds is None and constants is None and parameter is None and not equations._swept:
-            return equations
-        statements, own_bounds, own_constants = equations._source
-        bounds, constants = _merged(own_bounds, bounds), _merged(own_constants | equations._swept, constants)
-    else:
+def prepare(
+    equations: Equations, bounds: Bounds | None, constants: Constants | None, parameter: str | None = None
+) -> System:
+    """Further bounds and constants override those of a `System`."""
+    if not isinstance(equations, System):
         statements = statements_of(equations)
-    model = build_model(statements, bounds, constants, parameter)
-    return System(model, (statements, dict(bounds or {}), dict(constants or {})))
-
-
-def _merged(own: dict[Any, Any], given: Any) -> Any:
-    return own if given is None else {**own, **given} if isinstance(given, Mapping) else given
+        return System(
+            Source.build(statements, by_name("bounds", bounds), by_name("constants", constants), parameter)
+        )
+    old = source_of(equations)
+    if bounds is None and constants is None and parameter is None and not old.swept:
+        return equations
+    all_bounds = old.bounds | by_name("bounds", bounds)
+    all_constants = old.constants | old.swept | by_name("constants", constants)
+    return System(Source.build(old.statements, all_bounds, all_constants, parameter))
 
 
 def parse(
-    equations: Any, *, bounds: Mapping[Any, Any] | None = None, constants: Mapping[Any, Any] | None = None
+    equations: Equations, *, bounds: Bounds | None = None, constants: Constants | None = None
 ) -> System:
-    """Read equations without solving them. `solve`, `compare` and `sweep` also accept the result."""
+    """Read equations without solving them.
+
+    Parameters
+    ----------
+    equations : str, or list of str or SymPy expressions
+        Statements in the equation language.
+    bounds : dict, optional
+        ``{"x": (low, high)}``, ends included. None or infinity leaves an end open.
+    constants : dict, optional
+        Values for names. They override those in the text.
+
+    Returns
+    -------
+    System
+        It can be given to `solve`, `compare` and `sweep`.
+
+    Raises
+    ------
+    InputError
+        If the input cannot be read. The message names the place and the fix.
+    """
     return prepare(equations, bounds, constants)

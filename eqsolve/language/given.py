@@ -2,6 +2,7 @@
 
 import math
 import numbers
+from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any
@@ -10,37 +11,49 @@ import numpy as np
 
 from eqsolve.core.errors import InputError, real
 from eqsolve.language.lowering import Lowering
+from eqsolve.language.tree import Tree
 from eqsolve.model import limits
-from eqsolve.model.graph import NotRepresentable
+from eqsolve.model.graph import Graph, NotRepresentable
 
 # Just short of the tie with the next float, which could round either way.
 _NEARLY_HALF = Fraction(1, 2) - Fraction(1, 2**40)
 
 
-def _is_symbolic(value: Any) -> bool:
-    """A SymPy expression such as pi/2. It is told by its attributes, so that SymPy need not be imported."""
-    return hasattr(value, "free_symbols") and not value.is_Float
+@dataclass(frozen=True, repr=False)
+class Formula:
+    """An exact number such as pi/2, with the object that it came from."""
+
+    tree: Tree
+    origin: Any
+
+    def __float__(self) -> float:
+        return float(self.origin)
+
+    def __repr__(self) -> str:
+        return repr(self.origin)
+
+    def __bool__(self) -> bool:
+        return bool(self.origin)
 
 
 def is_exact(value: object) -> bool:
-    return isinstance(value, numbers.Rational | Decimal) or _is_symbolic(value)
+    return isinstance(value, numbers.Rational | Decimal | Formula)
 
 
-def given_value(lowering: Lowering, what: str, value: Any) -> int:
+def given_value(graph: Graph, what: str, value: Any) -> int:
     """The node of a number. A float is read as the decimal that it prints as."""
     number = real(what, value)
     try:
         if isinstance(value, numbers.Rational):
-            return lowering.graph.number(Fraction(int(value.numerator), int(value.denominator)))
-        if _is_symbolic(value):
-            from eqsolve.symbolic.conversion import constant_tree
-
-            return Lowering(lowering.graph, {"π": lowering.graph.pi}).lower(constant_tree(value))
-        return lowering.graph.number(Fraction(value if isinstance(value, Decimal) else repr(number)))
+            return graph.number(Fraction(int(value.numerator), int(value.denominator)))
+        if isinstance(value, Formula):
+            return Lowering(graph, {"π": graph.pi}).lower(value.tree)
+        return graph.number(Fraction(value if isinstance(value, Decimal) else repr(number)))
     except NotRepresentable as reason:
         raise InputError(f"{what} {reason}.") from None
     except InputError as error:
-        raise InputError(f"{what} cannot be used: {str(error).partition(': ')[2]}") from None
+        _, _, message = str(error).partition(": ")  # a line and a column mean nothing here
+        raise InputError(f"{what} cannot be used: {message}") from None
 
 
 def float_end(value: Any, outward: int) -> Fraction:

@@ -1,44 +1,40 @@
-"""Syntax trees -> graph nodes. Domain conditions are recorded here, before anything cancels."""
+"""Syntax trees -> graph nodes."""
 
+import functools
 from fractions import Fraction
-from typing import NamedTuple
 
+from eqsolve.language.domain import DomainRecorder
 from eqsolve.language.tree import Tree, show
 from eqsolve.model import limits
-from eqsolve.model.functions import OF_RECIPROCAL, QUOTIENTS
-from eqsolve.model.graph import Graph, NotRepresentable, Rational
+from eqsolve.model.algebra import Rational, Term
+from eqsolve.model.functions import DERIVED, FUNCTIONS
+from eqsolve.model.graph import Form, Graph, NotRepresentable
 
 _NEARLY_WHOLE = 1e-6
-
-
-class Condition(NamedTuple):
-    """`node relation 0` holds at every root."""
-
-    node: int
-    relation: str  # ">=", ">" or "!="
-    domain: bool  # the text is undefined where it fails; otherwise the user stated it
-
-
-def holds(value: float | Rational, relation: str) -> bool:
-    return value >= 0 if relation == ">=" else value > 0 if relation == ">" else value != 0
+_LONGEST_QUOTE = 60  # characters of an expression in a message
+_LOGARITHM_BASES = {"log10": 10, "log2": 2}
+_WEIGHTS = {"+": 1, "-": -1, "*": 1, "/": -1}  # the coefficient of a term, or the exponent of a factor
 
 
 def exact_number(tree: Tree) -> Rational:
-    digits, _, exponent = tree.text.lower().partition("e")
     if len(tree.text) > limits.DIGITS:
         raise tree.place.error(f"this number has more than {limits.DIGITS} digits. Shorten it.")
-    if digits.strip("0.") and not limits.SMALLEST <= float(tree.text) <= limits.LARGEST:
+    digits, _, exponent = tree.text.lower().partition("e")
+    whole, _, decimals = digits.partition(".")
+    top = int(whole + decimals)
+    if top == 0:
+        return 0
+    if not limits.SMALLEST <= float(tree.text) <= limits.LARGEST:
         raise tree.place.error(
             f"{tree.text} lies outside {limits.SMALLEST:g} to {limits.LARGEST:g}. Choose other units."
         )
-    whole, _, decimals = digits.partition(".")
-    top, shift = int(whole + decimals), int(exponent or 0) - len(decimals)
-    return top and (top * 10**shift if shift >= 0 else Fraction(top, 10**-shift))
+    shift = int(exponent or 0) - len(decimals)
+    return top * 10**shift if shift >= 0 else Fraction(top, 10**-shift)
 
 
 def _typed_as_odd_fraction(tree: Tree) -> bool:
     while tree.kind == "sum" and len(tree.parts) == 1:
-        tree = tree.parts[0]
+        (tree,) = tree.parts
     if tree.kind != "product" or tree.text != "*/":
         return False
     top, bottom = (show(part).lstrip("-") for part in tree.parts)
@@ -46,10 +42,12 @@ def _typed_as_odd_fraction(tree: Tree) -> bool:
 
 
 class Lowering:
+    """`values` has the node of each name that is not an unknown."""
+
     def __init__(self, graph: Graph, values: dict[str, int]) -> None:
         self.graph = graph
         self.values = values
-        self.conditions: dict[Condition, None] = {}
+        self.recorder = DomainRecorder(graph)
         self.notes: dict[str, None] = {}
 
     def lower(self, tree: Tree) -> int:
@@ -57,67 +55,54 @@ class Lowering:
             return self._lower(tree)
         except NotRepresentable as reason:
             text = show(tree)
-            raise tree.place.error(
-                f"{text if len(text) < 60 else 'this expression'} {reason}. Check its numbers."
-            ) from None
+            quoted = text if len(text) < _LONGEST_QUOTE else "this expression"
+            raise tree.place.error(f"{quoted} {reason}. Check its numbers.") from None
 
     def _lower(self, tree: Tree) -> int:
-        g, (kind, text, parts, _) = self.graph, tree
-        if kind == "number":
-            return g.number(exact_number(tree))
-        if kind == "name":
-            return self.values[text] if text in self.values else g.name(text)
-        nodes = [self.lower(part) for part in parts]
-        if kind == "sum":
-            return g.sum((node, 1 if sign == "+" else -1) for sign, node in zip(text, nodes, strict=True))
-        if kind == "product":
-            factors = [(node, 1 if sign == "*" else -1) for sign, node in zip(text, nodes, strict=True)]
-            return self._product(factors)
-        if kind == "power":
+        if tree.kind == "number":
+            return self.graph.number(exact_number(tree))
+        if tree.kind == "name":
+            return self.values[tree.text] if tree.text in self.values else self.graph.name(tree.text)
+        nodes = [self.lower(part) for part in tree.parts]
+        if tree.kind == "power":
             return self._power(tree, *nodes)
-        return self._call(text, nodes)
-
-    def require(self, node: int, relation: str) -> None:
-        g = self.graph
-        estimate = g.estimates[node]
-        if estimate is not None and not holds(estimate, relation):
-            raise NotRepresentable("divides by zero" if relation == "!=" else "is not a real number")
-        if relation == "!=":
-            for factor, _ in g.factors(node)[1]:
-                if g.nodes[factor][0] not in ("exp", "cosh", "pi", "long"):
-                    self.conditions[Condition(factor, relation, True)] = None
-        elif g.rational(node) is None:
-            self.conditions[Condition(node, relation, True)] = None
-
-    def _product(self, factors: list[tuple[int, int]]) -> int:
-        for node, exponent in factors:
-            if exponent < 0:
-                self.require(node, "!=")
-        return self.graph.product(factors)
+        if tree.kind == "call":
+            return self._call(tree.text, nodes)
+        pairs = [(node, _WEIGHTS[sign]) for sign, node in zip(tree.text, nodes, strict=True)]
+        return self.graph.sum(pairs) if tree.kind == "sum" else self.recorder.product(pairs)
 
     def _power(self, tree: Tree, base: int, exponent: int) -> int:
         g = self.graph
-        if g.nodes[base] == ("exp", g.one):
+        _, typed_exponent = tree.parts
+        if g.forms[base] == Form("exp", arguments=(g.one,)):
             return g.call("exp", exponent)
-        size, q = g.estimates[exponent], g.rational(exponent)
+        size = g.estimates[exponent]
         if size is None:
             return self._variable_power(tree, base, exponent)
         if abs(size) > limits.EXPONENT:
             raise NotRepresentable(f"has an exponent beyond the limit of {limits.EXPONENT:,}")
+        q = g.rational(exponent)
         if q is None and self._is_whole(exponent, size):
             q = round(size)
-            self.notes[f"The exponent {show(tree.parts[1])} is taken to be exactly {q}."] = None
+            self.notes[f"The exponent {show(typed_exponent)} is taken to be exactly {q}."] = None
         if q is not None and q.denominator == 1:
-            return self._product([(base, int(q))])
-        if q is not None and _typed_as_odd_fraction(tree.parts[1]):
-            positive = g.number(max(q, -q))
-            odd = q.numerator % 2
-            root = g.call("oddpow", base, positive) if odd else g.call("pow", g.call("abs", base), positive)
-            return self._product([(root, 1 if q > 0 else -1)])
-        self.require(base, ">=" if size > 0 else ">")
-        if q is not None and abs(q) == Fraction(1, 2):
-            return g.product([(g.call("sqrt", base), 1 if q > 0 else -1)])
+            return self.recorder.product([(base, int(q))])
+        if q is not None and _typed_as_odd_fraction(typed_exponent):
+            return self._real_root(base, q)
+        self.recorder.require(base, ">=" if size > 0 else ">")
+        if q in (Fraction(1, 2), Fraction(-1, 2)):
+            return g.product([(g.call("sqrt", base), 1 if size > 0 else -1)])
         return g.call("pow", base, exponent)
+
+    def _real_root(self, base: int, exponent: Rational) -> int:
+        """A power with an odd denominator, which is defined for a negative base too."""
+        g = self.graph
+        size = g.number(max(exponent, -exponent))
+        if exponent.numerator % 2:
+            root = g.call("oddpow", base, size)
+        else:
+            root = g.call("pow", g.call("abs", base), size)
+        return self.recorder.product([(root, 1 if exponent > 0 else -1)])
 
     def _is_whole(self, exponent: int, size: float) -> bool:
         """As ln(e^2) is. It matters because only a whole power is defined for a negative base."""
@@ -134,42 +119,24 @@ class Lowering:
         if value is None:
             text = show(tree.parts[0])
             self.notes[f"{show(tree)} has an unknown exponent, so it is defined only for {text} > 0."] = None
-        self.require(base, ">")
+        self.recorder.require(base, ">")
         return self.graph.call("pow", base, exponent)
 
     def _call(self, name: str, nodes: list[int]) -> int:
-        g, u = self.graph, nodes[0]
-        if name in QUOTIENTS:
-            top, bottom = QUOTIENTS[name]
-            return self._product([(g.call(top, u) if top else g.one, 1), (g.call(bottom, u), -1)])
-        if name in OF_RECIPROCAL:
-            return self._call(OF_RECIPROCAL[name], [self._product([(u, -1)])])
-        if name in ("log10", "log2"):
-            return self._logarithm(u, int(name[3:]))
-        if name in ("min", "max"):
-            for other in nodes[1:]:
-                u = g.call(name, u, other)
-            return u
-        if name == "cbrt":
-            return g.call("oddpow", u, g.number(Fraction(1, 3)))
-        name = "log" if name == "ln" else name
-        if name in ("log", "sqrt"):
-            self.require(u, ">" if name == "log" else ">=")
-        elif name in ("asin", "acos", "atanh"):
-            for side in (1, -1):
-                self.require(g.sum([(u, side)], 1), ">" if name == "atanh" else ">=")
-        elif name == "acosh":
-            self.require(g.difference(u, g.one), ">=")
-        elif name == "tan":
-            self.require(g.call("cos", u), "!=")
-        elif name == "atan2":
-            self.require(g.sum((g.call("abs", node), 1) for node in nodes), "!=")
-        return g.call(name, *nodes)
+        if name in DERIVED:
+            (argument,) = nodes
+            node = DERIVED[name].formula(Term(self.recorder, argument)).node
+            return self._whole_logarithm(node, argument, name) if name in _LOGARITHM_BASES else node
+        if FUNCTIONS[name].variadic:
+            return functools.reduce(functools.partial(self.recorder.call, name), nodes)
+        return self.recorder.call(name, *nodes)
 
-    def _logarithm(self, u: int, base: int) -> int:
+    def _whole_logarithm(self, node: int, argument: int, name: str) -> int:
+        """log10(1000) is exactly 3."""
         g = self.graph
-        node = g.product([(self._call("log", [u]), 1), (g.call("log", g.number(base)), -1)])
         estimate = g.estimates[node]
-        if estimate is not None and g.rational(u) == Fraction(base) ** round(estimate):
+        if estimate is not None and g.rational(argument) == Fraction(_LOGARITHM_BASES[name]) ** round(
+            estimate
+        ):
             return g.number(round(estimate))
         return node

@@ -3,8 +3,22 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from eqsolve.language.lowering import Condition
+from eqsolve.model.algebra import Rational
 from eqsolve.model.graph import Graph
+
+
+class Condition(NamedTuple):
+    """`node relation 0` holds at every root."""
+
+    node: int
+    relation: str  # ">=", ">" or "!="
+    domain: bool = False  # the text is undefined where it fails; otherwise the user stated it
+
+
+def holds(value: float | Rational, relation: str) -> bool:
+    if relation == ">=":
+        return value >= 0
+    return value > 0 if relation == ">" else value != 0
 
 
 class Limit(NamedTuple):
@@ -13,8 +27,12 @@ class Limit(NamedTuple):
     unknown: int
     sign: int
     value: int
-    strict: bool
+    strict: bool = False
     widened: bool = False  # given as a float, and moved out to take in all that rounds to it
+
+    def condition(self, g: Graph) -> Condition:
+        gap = g.sum([(self.unknown, self.sign), (self.value, -self.sign)])
+        return Condition(gap, ">" if self.strict else ">=")
 
 
 @dataclass(frozen=True)

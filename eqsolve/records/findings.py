@@ -1,9 +1,10 @@
-"""What a search has established."""
+"""What a search has established, in arrays."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import NamedTuple
 
 from eqsolve.core.arrays import Floats
+from eqsolve.records.notes import Interrupted, Note
 
 
 class Found(NamedTuple):
@@ -11,21 +12,18 @@ class Found(NamedTuple):
     box: Floats | None = None  # proved to hold exactly one root
     rough: bool = False  # only as many digits are given as the box settles
 
-
-class NearMiss(NamedTuple):
-    """A root that lies beyond the end of a range by less than that end was rounded."""
-
-    unknown: int
-    value: float
-    end: float
+    @property
+    def proven(self) -> bool:
+        return self.box is not None
 
 
-@dataclass
+@dataclass(frozen=True)
 class Findings:
-    roots: list[Found] = field(default_factory=list)
+    roots: tuple[Found, ...]
+    notes: tuple[Note, ...]
     complete: bool = False
     best_fit: Floats | None = None
-    notes: list[str] = field(default_factory=list)
-    interrupted: bool = False
-    too_few_equations: bool = False
-    just_outside: list[NearMiss] = field(default_factory=list)
+
+    @property
+    def interrupted(self) -> bool:
+        return Interrupted() in self.notes

@@ -1,8 +1,9 @@
 """One run of one method on its own, with no polish: a swarm, SciPy's fsolve, or plain Newton."""
 
+import dataclasses
+import importlib
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -11,54 +12,27 @@ from eqsolve.core.arrays import Floats
 from eqsolve.core.clock import Deadline, OutOfTime, working_time
 from eqsolve.core.errors import InputError
 from eqsolve.optimize.driver import history
-from eqsolve.roots.descent import descend
+from eqsolve.records.runs import LARGEST_LOCAL, LOCAL_METHODS, NEWTON_STEPS, Failure, Run, Visit
+from eqsolve.roots.descent import descend_one
 from eqsolve.roots.explore.swarm import VIEWS, View, fly
 from eqsolve.roots.judge.judge import Judge
+from eqsolve.tape import boxes
 from eqsolve.tape.tape import Tape
 
-LOCAL = ("fsolve", "newton")
-LARGEST_DENSE = 2000
-_NEWTON_STEPS = 50
 _JUDGING_SECONDS = 0.7  # past the time limit
 _FSOLVE_FACTORISING = 1.5e-9  # seconds for each unknown cubed; it cannot be interrupted
-OUTSIDE = "reached a root outside the ranges"
-
-
-@dataclass
-class Run:
-    method: str
-    start: Floats | None
-    # (iteration, evaluations so far, L1 residual, point); fsolve has a row for each evaluation
-    trail: list[tuple[int, int, float, Floats]] = field(default_factory=list)
-    iterations: int | None = None
-    evaluations: int = 0
-    seconds: float = 0.0
-    reason: str = ""  # why it failed
-
-    @property
-    def x(self) -> Floats:
-        return self.trail[-1][3]
-
-    @property
-    def residual(self) -> float:
-        return self.trail[-1][2]
-
-    @property
-    def is_outside(self) -> bool:
-        """Whether it converged, but on a root that the ranges exclude."""
-        return self.reason == OUTSIDE
-
-    def record(self, x: Floats, f: Floats) -> None:
-        self.evaluations += 1
-        self.trail.append(
-            (len(self.trail), self.evaluations, float(np.fmin(np.abs(f).sum(), np.inf)), x.copy())
-        )
+_FSOLVE_FLAGS = {1: None, 2: Failure.TOO_MANY_EVALUATIONS}
+_NEWTON_TOLERANCE = 1e-14  # of each residual, relative to its terms
+_SWARM_DEFAULTS = {"iterations": 500, "target": 0.0}
+_PROMISING = 1e-6  # a misfit, or a move, so small that the judge is worth asking
+_TWO_DIGITS = 1e-2
 
 
 def _root_near(judge: Judge, x: Floats) -> Floats | None:
-    tape = judge.tape
-    (polished,), (misfit,) = descend(tape, np.clip(x, *tape.region.T)[None], judge.deadline)
-    return judge.verify(polished) if misfit < 1e-6 or np.abs(x - polished).max() < 1e-6 else None
+    polished, misfit = descend_one(judge.tape, x, judge.deadline)
+    if misfit < _PROMISING or np.abs(x - polished).max() < _PROMISING:
+        return judge.verify(polished)
+    return None
 
 
 def _is_root_outside(judge: Judge, x: Floats) -> bool:
@@ -67,114 +41,146 @@ def _is_root_outside(judge: Judge, x: Floats) -> bool:
     domain = [condition for condition in problem.conditions if condition.domain]
     if len(domain) == len(problem.conditions):
         return False
-    free = Judge(Tape(replace(problem, conditions=domain, limits=[])), judge.deadline)
+    free = Judge(Tape(dataclasses.replace(problem, conditions=domain, limits=[])), judge.deadline)
     root = _root_near(free, x)
-    return root is not None and free.is_near(x, root) and judge.tape.objective(root[None])[0] == np.inf
+    return root is not None and free.is_near(x, root) and judge.tape.objective_at(root) == math.inf
 
 
-def _verdict(judge: Judge, x: Floats) -> str:
-    """Why `x` is not a root; empty if it is one. A solver's own flag is never consulted."""
+def _verdict(judge: Judge, x: Floats) -> Failure | None:
+    """Why `x` is not a root, if it is none. A solver's own flag is never consulted."""
     tape = judge.tape
     if not np.isfinite(tape.residuals(x)).all():
-        return "ended where the equations are undefined"
+        return Failure.UNDEFINED
     root = _root_near(judge, x)
     if root is not None and judge.is_near(x, root):
-        return ""
+        return None
     if _is_root_outside(judge, x):
-        return OUTSIDE
+        return Failure.ROOT_OUTSIDE
     if judge.deadline.passed:
-        return "ran out of time"
-    if (x < tape.region[:, 0]).any() or (x > tape.region[:, 1]).any():
-        return "ended outside the ranges, away from any root"
-    close = root is not None and np.abs(x - root).max() <= 1e-2 * np.abs(root).max()
-    return "near a root, but short of six digits" if close else "ended away from any allowed root"
+        return Failure.OUT_OF_TIME
+    if not boxes.contains(tape.region, x):
+        return Failure.OUTSIDE
+    if root is not None and np.abs(x - root).max() <= _TWO_DIGITS * np.abs(root).max():
+        return Failure.TOO_FEW_DIGITS
+    return Failure.NO_ROOT
 
 
-def _newton(judge: Judge, run: Run, x: Floats, deadline: Deadline) -> str:
-    tape = judge.tape
-    for run.iterations in range(_NEWTON_STEPS + 1):
-        f, jacobian = tape.residuals(x), tape.jacobian(x)
-        run.record(x, f)
-        if (np.abs(f) <= 1e-14 * tape.slots.size).all():
-            return ""
-        if not (np.isfinite(f).all() and np.isfinite(jacobian).all()):
-            return "left the domain, or overflowed"
-        if deadline.passed:
-            return "ran out of time"
+def _l1(residuals: Floats) -> float:
+    """Infinite where they are undefined."""
+    return float(np.fmin(np.abs(residuals).sum(), np.inf))
+
+
+class _LocalMethod:
+    """Newton's method and fsolve. Each returns why it gave up, if it did."""
+
+    def __init__(self, tape: Tape, deadline: Deadline) -> None:
+        self.tape = tape
+        self.deadline = deadline
+        self.trail: list[Visit] = []
+        self.evaluations = 0
+
+    def _residuals(self, x: Floats) -> Floats:
+        residuals = self.tape.residuals(x)
+        self.evaluations += 1
+        self.trail.append(Visit(len(self.trail), self.evaluations, _l1(residuals), x.copy()))
+        return residuals
+
+    def _residuals_in_time(self, x: Floats) -> Floats:
+        residuals = self._residuals(x)
+        self.deadline.check()
+        return residuals
+
+    def _newton_step(self, jacobian: Floats, residuals: Floats) -> Any:
+        if self.tape.m == self.tape.n:
+            return -np.linalg.solve(jacobian, residuals)
+        step, *_ = np.linalg.lstsq(jacobian, residuals)
+        return -step
+
+    def newton(self, x: Floats) -> Failure | None:
+        for _ in range(NEWTON_STEPS + 1):
+            residuals = self._residuals(x)
+            jacobian = self.tape.jacobian(x)
+            if (np.abs(residuals) <= _NEWTON_TOLERANCE * self.tape.slots.size).all():
+                return None
+            if not (np.isfinite(residuals).all() and np.isfinite(jacobian).all()):
+                return Failure.LEFT_THE_DOMAIN
+            if self.deadline.passed:
+                return Failure.OUT_OF_TIME
+            try:
+                x = x + self._newton_step(jacobian, residuals)
+            except np.linalg.LinAlgError:
+                return Failure.SINGULAR
+        return Failure.TOO_MANY_STEPS
+
+    def fsolve(self, x: Floats) -> Failure | None:
+        from scipy.optimize import fsolve
+
+        m, n = self.tape.shape
+        if m != n or self.deadline.later(_JUDGING_SECONDS - _FSOLVE_FACTORISING * n**3).passed:
+            self._residuals(x)
+            return Failure.NOT_SQUARE if m != n else Failure.TOO_LARGE_FOR_THE_TIME
         try:
-            x = x - (np.linalg.solve(jacobian, f) if tape.m == tape.n else np.linalg.lstsq(jacobian, f)[0])
-        except np.linalg.LinAlgError:
-            return "met a singular Jacobian"
-    return f"no convergence in {_NEWTON_STEPS} steps"
+            end, report, flag, _ = fsolve(self._residuals_in_time, x, full_output=True)
+        except OutOfTime:
+            return Failure.OUT_OF_TIME
+        self.trail.append(Visit(len(self.trail), self.evaluations, _l1(report["fvec"]), end))
+        return _FSOLVE_FLAGS.get(flag, Failure.NO_PROGRESS)
 
 
-def _fsolve(judge: Judge, run: Run, x: Floats, deadline: Deadline) -> str:
-    from scipy.optimize import fsolve
-
-    def residuals(point: Floats) -> Floats:
-        f = judge.tape.residuals(point)
-        run.record(point, f)
-        if deadline.passed:
-            raise OutOfTime
-        return f
-
-    try:
-        if judge.tape.m != judge.tape.n:
-            residuals(x)
-            return "needs as many equations as unknowns"
-        if judge.deadline.later(-_FSOLVE_FACTORISING * judge.tape.n**3).passed:
-            residuals(x)
-            return "needs a longer time limit for so many unknowns"
-        end, report, flag, _ = fsolve(residuals, x, full_output=True)
-    except OutOfTime:
-        return "ran out of time"
-    run.trail.append(
-        (len(run.trail), run.evaluations, float(np.fmin(np.abs(report["fvec"]).sum(), np.inf)), end)
-    )
-    return "" if flag == 1 else "too many evaluations" if flag == 2 else "stopped making progress"
+def _run_local(judge: Judge, method: str, start: Floats, deadline: Deadline) -> Run:
+    local = _LocalMethod(judge.tape, deadline)
+    started = working_time()
+    trouble = local.newton(start) if method == "newton" else local.fsolve(start)
+    seconds = working_time() - started
+    failure = _verdict(judge, local.trail[-1].point)
+    if trouble and failure not in (None, Failure.ROOT_OUTSIDE):
+        failure = trouble  # it says more than that the end is no root
+    iterations = len(local.trail) - 1 if method == "newton" else None
+    return Run(method, start, tuple(local.trail), iterations, local.evaluations, seconds, failure)
 
 
-def _swarm(
-    judge: Judge, run: Run, rng: np.random.Generator, options: Mapping[str, Any], deadline: Deadline
-) -> None:
-    """Where the region is unbounded, a run that finds no root is followed by one over a wider view."""
+def _run_swarm(
+    judge: Judge, method: str, rng: np.random.Generator, options: Mapping[str, Any], deadline: Deadline
+) -> Run:
+    """Where the region is unbounded, a flight that finds no root is followed by one over a wider view."""
     tape = judge.tape
-    run.iterations, best = 0, math.inf
+    iterations = 0
+    evaluations = 0
+    seconds = 0.0
+    trail: tuple[Visit, ...] = ()
+    failure = None
     for number in range(1 if np.isfinite(tape.region).all() else VIEWS):
-        view, started = View(tape.region, number), working_time()
-        swarm = fly(tape, view, run.method, rng, {"iterations": 500, "target": 0.0, **options}, deadline)
-        run.seconds += working_time() - started
-        reason = _verdict(judge, view.points(swarm.x))
-        past = history(swarm)
-        if not reason or swarm.fun < best or not run.trail:
-            best, run.reason = swarm.fun, reason
-            spent = (run.iterations + past["nit"]).tolist(), (run.evaluations + past["nfev"]).tolist()
-            run.trail = list(zip(*spent, past["fun"].tolist(), view.points(past["x"]), strict=True))
-        run.iterations += swarm.nit
-        run.evaluations += swarm.nfev
-        if not reason or deadline.passed:
+        view = View(tape.region, number)
+        started = working_time()
+        swarm = fly(tape, view, method, rng, {**_SWARM_DEFAULTS, **options}, deadline)
+        seconds += working_time() - started
+        verdict = _verdict(judge, view.points(swarm.x))
+        if verdict is None or not trail or swarm.fun < trail[-1].residual:
+            past = history(swarm)
+            steps = (iterations + past["nit"]).tolist()
+            spent = (evaluations + past["nfev"]).tolist()
+            trail = tuple(map(Visit, steps, spent, past["fun"].tolist(), view.points(past["x"])))
+            failure = verdict
+        iterations += swarm.nit
+        evaluations += swarm.nfev
+        if verdict is None or deadline.passed:
             break
+    return Run(method, None, trail, iterations, evaluations, seconds, failure)
 
 
 def run_alone(
-    judge: Judge, method: str, start: Floats | None, seed: int, options: Mapping[str, Any], seconds: float
+    tape: Tape, method: str, start: Floats | None, seed: int, options: Mapping[str, Any], seconds: float
 ) -> Run:
-    tape, rng = judge.tape, np.random.default_rng(seed)
-    run = Run(method, None)
+    if method in LOCAL_METHODS and max(tape.shape) > LARGEST_LOCAL:
+        raise InputError(f"{method} takes at most {LARGEST_LOCAL:,} unknowns. Use the method auto.")
     if method == "fsolve":
-        import scipy.optimize  # noqa: F401  (before the clock starts)
-    started = working_time()
+        importlib.import_module("scipy.optimize")  # before the clock starts
+    rng = np.random.default_rng(seed)
     deadline = Deadline.after(seconds)
-    judge.deadline = deadline.later(_JUDGING_SECONDS)
+    judge = Judge(tape, deadline.later(_JUDGING_SECONDS))
     with np.errstate(all="ignore"):
-        if method not in LOCAL:
-            _swarm(judge, run, rng, options, deadline)
-            return run
-        if max(tape.shape) > LARGEST_DENSE:
-            raise InputError(f"{method} takes at most {LARGEST_DENSE:,} unknowns. Use the method auto.")
-        run.start = View(tape.region, 0).sample(rng, 1)[0] if start is None else start
-        trouble = (_newton if method == "newton" else _fsolve)(judge, run, run.start, deadline)
-        run.seconds = working_time() - started
-        verdict = _verdict(judge, run.x)
-        run.reason = verdict if verdict in ("", OUTSIDE) else trouble or verdict
-    return run
+        if method not in LOCAL_METHODS:
+            return _run_swarm(judge, method, rng, options, deadline)
+        if start is None:
+            (start,) = View(tape.region, 0).sample(rng, 1)
+        return _run_local(judge, method, start, deadline)

@@ -1,7 +1,8 @@
 """Syntax trees as LaTeX, in the subset that Matplotlib can also typeset."""
 
 from eqsolve.language.tree import Statement, Tree
-from eqsolve.present.latex import name, number
+from eqsolve.model.functions import TYPED
+from eqsolve.present import latex
 
 _RELATIONS = {"<=": r"\leq", ">=": r"\geq", "!=": r"\neq"}
 
@@ -9,42 +10,52 @@ _RELATIONS = {"<=": r"\leq", ">=": r"\geq", "!=": r"\neq"}
 def _factors(parts: list[Tree]) -> str:
     if len(parts) == 1:
         return expression(parts[0])
-    pieces = [expression(part, ("sum",)) for part in parts]
-    return "".join(
-        (r" \cdot " if p[0] in "0123456789." else r"\,") * (i > 0) + p for i, p in enumerate(pieces)
+    text, *others = (expression(part, ("sum",)) for part in parts)
+    for factor in others:
+        starts_with_digit = factor[0] in "0123456789."
+        text += rf" \cdot {factor}" if starts_with_digit else rf"\,{factor}"
+    return text
+
+
+def _sum(tree: Tree) -> str:
+    terms = (
+        f" {sign} {expression(part, ('sum',))}" for sign, part in zip(tree.text, tree.parts, strict=True)
     )
+    return "".join(terms).removeprefix(" + ")
+
+
+def _product(tree: Tree) -> str:
+    top = [part for operator, part in zip(tree.text, tree.parts, strict=True) if operator == "*"]
+    bottom = [part for operator, part in zip(tree.text, tree.parts, strict=True) if operator == "/"]
+    return rf"\frac{{{_factors(top)}}}{{{_factors(bottom)}}}" if bottom else _factors(top)
+
+
+def _power(tree: Tree) -> str:
+    base, exponent = tree.parts
+    return f"{expression(base, ('sum', 'product', 'power'))}^{{{expression(exponent)}}}"
+
+
+def _call(tree: Tree) -> str:
+    template = TYPED[tree.text].latex or rf"\mathrm{{{tree.text}}}\left(%s\right)"
+    return template % ", ".join(expression(part) for part in tree.parts)
 
 
 def expression(tree: Tree, bracket: tuple[str, ...] = ()) -> str:
-    kind, text, parts, _ = tree
+    """In brackets if the tree's kind is in `bracket`."""
+    kind = tree.kind
     if kind == "number":
-        out = number(text)
-        kind = "product" if "times" in out else kind
+        text = latex.number(tree.text)
+        if r"\times" in text:
+            kind = "product"
     elif kind == "name":
-        out = name(text)
-    elif kind == "sum":
-        terms = (f" {sign} {expression(part, ('sum',))}" for sign, part in zip(text, parts, strict=True))
-        out = "".join(terms).removeprefix(" + ")
-    elif kind == "product":
-        top, bottom = ([part for sign, part in zip(text, parts, strict=True) if sign == op] for op in "*/")
-        out = rf"\frac{{{_factors(top)}}}{{{_factors(bottom)}}}" if bottom else _factors(top)
-    elif kind == "power":
-        out = f"{expression(parts[0], ('sum', 'product', 'power'))}^{{{expression(parts[1])}}}"
+        text = latex.name(tree.text)
     else:
-        inside = ", ".join(expression(part) for part in parts)
-        shapes = {
-            "sqrt": rf"\sqrt{{{inside}}}",
-            "cbrt": rf"\sqrt[3]{{{inside}}}",
-            "abs": rf"\left|{inside}\right|",
-        }
-        function = rf"\log_{{{text[3:]}}}" if text in ("log10", "log2") else rf"\mathrm{{{text}}}"
-        out = shapes.get(text, rf"{function}\left({inside}\right)")
-    return rf"\left({out}\right)" if kind in bracket else out
+        text = {"sum": _sum, "product": _product, "power": _power, "call": _call}[kind](tree)
+    return rf"\left({text}\right)" if kind in bracket else text
 
 
 def statement(item: Statement) -> str:
-    first, *rest = (expression(side) for side in item.sides)
-    others = (
-        f" {_RELATIONS.get(sign, sign)} {side}" for sign, side in zip(item.relations, rest, strict=True)
-    )
-    return first + ("".join(others) or " = 0")
+    text, *others = (expression(side) for side in item.sides)
+    for relation, side in zip(item.relations, others, strict=True):
+        text += f" {_RELATIONS.get(relation, relation)} {side}"
+    return text if others else f"{text} = 0"

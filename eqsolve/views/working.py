@@ -1,79 +1,53 @@
 """The work behind a result, for `--steps`."""
 
-from typing import TYPE_CHECKING
+from enum import Enum
 
-import numpy as np
+from eqsolve.present.blocks import Cell, Figure, Formulas, Table, shown, thinned
+from eqsolve.records.runs import Run
+from eqsolve.records.slopes import Slope
+from eqsolve.views.notes import with_failure
 
-from eqsolve.api.system import System
-from eqsolve.present.blocks import Block, Cell, Figure, Formulas, Table, shown, thinned
+MOST_UNKNOWNS = 8
+LARGE_JACOBIAN = "The Jacobian is too large to print."
+LARGE_SYSTEM = "The system is too large to show step by step."
 
-if TYPE_CHECKING:
-    from eqsolve.roots.single import Run
+_TITLES = {
+    "newton": "Newton's method: solve J dx = -f, then add dx",
+    "fsolve": "fsolve: the points that it tried",
+}
+_DIGITS = 12
+_RESIDUAL_DIGITS = 3
 
-_MOST_UNKNOWNS = 8
+
+class Origin(Enum):
+    """Where a demonstration of Newton's method starts."""
+
+    GIVEN = "your start"
+    ROOT = "a rough value of the first root"
+    SWARM = "a swarm's best point"
 
 
-def jacobian(system: System) -> Block:
-    import sympy
+def introduction(origin: Origin) -> str:
+    return (
+        "The search itself works on boxes. "
+        f"To show the last stage, Newton's method is run from {origin.value}."
+    )
 
-    problem = system._model.problem
-    if (
-        max(len(system.names), len(problem.equations)) > _MOST_UNKNOWNS
-        or len(problem.graph.reachable(problem.equations)) > 400
-    ):
-        return "The Jacobian is too large to print."
-    plain, typeset = [], []
-    for i, equation in enumerate(system.equations, 1):
-        for variable in system.variables:
-            slope = equation.diff(variable)
-            slope = slope.xreplace(
-                {q: sympy.Float(q, 6) for q in slope.atoms(sympy.Rational) if q.q > 99 or abs(q.p) > 1e7}
-            )
-            plain.append(f"df{i}/d{variable} = {sympy.sstr(slope, full_prec=False)}".replace("**", "^"))
-            typeset.append(rf"\partial f_{i} / \partial {sympy.latex(variable)} = {sympy.latex(slope)}")
+
+def jacobian(slopes: list[Slope]) -> Formulas:
+    plain = [f"df{slope.equation}/d{slope.variable} = {slope.plain}" for slope in slopes]
+    typeset = [
+        rf"\partial f_{slope.equation} / \partial {slope.variable_latex} = {slope.latex}" for slope in slopes
+    ]
     return Formulas("The Jacobian, where each f is a left side less its right side", plain, typeset)
 
 
-def iterations(system: System, run: "Run") -> Table:
-    names = system.names[:_MOST_UNKNOWNS]
-    titles = {
-        "newton": "Newton's method: solve J dx = -f, then add dx",
-        "fsolve": "fsolve: the points that it tried",
-    }
-    rows: list[list[Cell]] = [
-        [step, evaluations, *x[: len(names)].tolist(), Figure(shown(residual, 3))]
-        for step, evaluations, residual, x in map(run.trail.__getitem__, thinned(len(run.trail)))
-    ]
-    title = titles.get(run.method, f"{run.method}: the swarm's best point") + f" ({run.reason})" * bool(
-        run.reason
-    )
-    return Table(title, ["step", "evaluations", *names, "L1 residual"], rows, 12)
-
-
-def demonstration(system: System, start: list[float] | None) -> list[Block]:
-    """The method auto keeps no single path, so one swarm and one Newton iteration are run to show."""
-    from eqsolve.roots.judge.judge import Judge
-    from eqsolve.roots.single import LARGEST_DENSE, run_alone
-
-    if max(system._tape.shape) > LARGEST_DENSE:
-        return ["The system is too large to show step by step."]
-    judge, blocks = Judge(system._tape), [jacobian(system)]
-    if start is None:
-        swarm = run_alone(judge, "qpso", None, 0, {"iterations": 60}, 5)
-        return [
-            *blocks,
-            iterations(system, swarm),
-            iterations(system, run_alone(judge, "newton", swarm.x, 0, {}, 5)),
-        ]
-    return [*blocks, iterations(system, run_alone(judge, "newton", np.array(start), 0, {}, 5))]
-
-
-def rough_start(system: System, root: list[float]) -> list[float]:
-    """The root with as few digits as still lead Newton's method back to it."""
-    from eqsolve.roots.descent import descend
-
-    for digits in range(1, 6):
-        start = np.array([float(f"{1.1 ** (1 / digits**3) * value:.{digits}g}") for value in root])
-        if np.allclose(descend(system._tape, start[None])[0], root, rtol=1e-6, atol=0):
-            break
-    return start.tolist()
+def iterations(names: list[str], run: Run) -> Table:
+    rows: list[list[Cell]] = []
+    for index in thinned(len(run.trail)):
+        visit = run.trail[index]
+        residual = Figure(shown(visit.residual, _RESIDUAL_DIGITS))
+        rows.append([visit.step, visit.evaluations, *visit.point[:MOST_UNKNOWNS].tolist(), residual])
+    title = _TITLES.get(run.method, f"{run.method}: the swarm's best point")
+    header = ["step", "evaluations", *names[:MOST_UNKNOWNS], "L1 residual"]
+    return Table(with_failure(title, run), header, rows, _DIGITS)

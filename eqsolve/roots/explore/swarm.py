@@ -1,43 +1,53 @@
 """Swarm search on the L1 residual, over views of the region that widen in turn."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from eqsolve.core.arrays import Floats
 from eqsolve.core.clock import Deadline
 from eqsolve.optimize.driver import Optimizer
+from eqsolve.tape import boxes
 from eqsolve.tape.tape import Tape
 
-# (reach, grain): how far a view extends along an unbounded axis, and the size above which it is
-# logarithmic. The first view is linear.
-_VIEWS = ((4.0, 0.0), (100.0, 1.0), (1e8, 1e-8), (1e30, 1e-30))
-VIEWS = len(_VIEWS)
+_WIDEST = 1e270  # leaves room to divide by a grain
+
+
+class _Scale(NamedTuple):
+    reach: float  # how far a view extends along an unbounded axis
+    grain: float | None  # the size above which it is logarithmic; with none it is linear
+
+
+_SCALES = (_Scale(4.0, None), _Scale(100.0, 1.0), _Scale(1e8, 1e-8), _Scale(1e30, 1e-30))
+VIEWS = len(_SCALES)
 
 
 class View:
-    """A finite box of search coordinates, laid over the region."""
+    """A finite box of search coordinates, laid over the region around its point nearest zero."""
 
     def __init__(self, region: Floats, number: int) -> None:
-        reach, grain = _VIEWS[number % VIEWS]
+        scale = _SCALES[number % VIEWS]
         self.region = region
-        self.anchor = np.clip(0.0, *region.T)
+        self.anchor = boxes.clipped(0.0, region)
         unit = np.maximum(1, np.abs(self.anchor))[:, None]
         with np.errstate(over="ignore"):
-            ends = np.where(
-                np.isfinite(region), region - self.anchor[:, None], np.sign(region) * reach * unit
-            )
-        ends = np.clip(ends, -1e270, 1e270)
-        self.grain = grain * np.clip(np.abs(ends).max(axis=1), 1e-270, 1) if grain else None
-        self.bounds = ends if self.grain is None else np.arcsinh(ends / self.grain[:, None])
+            bounded = region - self.anchor[:, None]
+            unbounded = np.sign(region) * scale.reach * unit
+        ends = np.clip(np.where(np.isfinite(region), bounded, unbounded), -_WIDEST, _WIDEST)
+        self.grain: Floats | None = None
+        self.bounds = ends
+        if scale.grain is not None:
+            self.grain = grain = scale.grain * np.clip(np.abs(ends).max(axis=1), 1 / _WIDEST, 1)
+            self.bounds = np.arcsinh(ends / grain[:, None])
 
     def points(self, coordinates: Floats) -> Floats:
         offsets = coordinates if self.grain is None else self.grain * np.sinh(coordinates)
-        return np.minimum(np.maximum(self.anchor + offsets, self.region[:, 0]), self.region[:, 1])
+        return boxes.clipped(self.anchor + offsets, self.region)
 
     def sample(self, rng: np.random.Generator, count: int) -> Floats:
-        return self.points(rng.uniform(self.bounds[:, 0], self.bounds[:, 1], (count, len(self.bounds))))
+        shape = (count, len(self.bounds))
+        return self.points(rng.uniform(boxes.lows(self.bounds), boxes.highs(self.bounds), shape))
 
 
 def fly(
@@ -48,7 +58,7 @@ def fly(
     options: Mapping[str, Any],
     deadline: Deadline,
 ) -> Optimizer:
-    """One run of a swarm. Its `x` is in the view's coordinates."""
+    """One run of a swarm, of one iteration at least. Its `x` is in the view's coordinates."""
     optimizer = Optimizer(view.bounds, method=method, rng=rng, options=options)
     while not optimizer.done and (optimizer.nfev == 0 or not deadline.passed):
         optimizer.tell(tape.objective(view.points(optimizer.ask())))

@@ -1,65 +1,89 @@
 """Recognises a root that is a simple number, and confirms it by exact substitution."""
 
 import math
+from collections.abc import Iterator
 from fractions import Fraction
 from typing import NamedTuple
 
+import numpy as np
+
 from eqsolve.core.arrays import Floats
-from eqsolve.language.lowering import holds
 from eqsolve.model.graph import NotRepresentable
 from eqsolve.model.precise import Evaluator, Undefined
+from eqsolve.model.problem import Problem, holds
 from eqsolve.tape.tape import Tape
+
+_FARTHEST = 1e300
+_SMALL_DENOMINATOR = 12
+_LARGE_DENOMINATOR = 10**4
+_MOST_HALF_TURNS = 1000  # beyond it, any number is close to a multiple of pi
+_MOST_DIGITS = 15
+_BITS = 200
 
 
 class ExactRoot(NamedTuple):
-    point: list[float]
+    point: Floats
     allowed: bool | None  # by the conditions; None where exact arithmetic cannot tell
 
 
-def _simple_number(tape: Tape, unknown: int, low: float, high: float) -> int | None:
-    g, middle = tape.problem.graph, low / 2 + high / 2
-    for limit in tape.problem.limits:
+def _simple_numbers(problem: Problem, unknown: int, low: float, high: float) -> Iterator[int]:
+    """The nodes of the numbers from low to high that a root is likely to be, the likeliest first."""
+    g = problem.graph
+    for limit in problem.limits:
         if (
             limit.unknown == unknown
             and not limit.widened
             and low <= (g.estimates[limit.value] or 0.0) <= high
         ):
-            return limit.value
+            yield limit.value
     if low <= 0 <= high:
-        return g.zero
-    for unit, node, largest in ((1, g.one, 12), (math.pi, g.pi, 12), (1, g.one, 10**4)):
-        q = Fraction(middle / unit).limit_denominator(largest)
-        if low <= q * unit <= high and (unit == 1 or abs(q) < 1000):
-            return g.sum([(node, q)])
-    decimals = (Fraction(f"{middle:.{digits}e}") for digits in range(15))
-    return next((g.number(q) for q in decimals if low <= q <= high), None)
+        yield g.zero
+    middle = low / 2 + high / 2
+    fraction = Fraction(middle).limit_denominator(_SMALL_DENOMINATOR)
+    if low <= fraction <= high:
+        yield g.number(fraction)
+    half_turns = Fraction(middle / math.pi).limit_denominator(_SMALL_DENOMINATOR)
+    if low <= half_turns * math.pi <= high and abs(half_turns) < _MOST_HALF_TURNS:
+        yield g.sum([(g.pi, half_turns)])
+    decimals = (Fraction(f"{middle:.{digits}e}") for digits in range(_MOST_DIGITS))
+    for fraction in (Fraction(middle).limit_denominator(_LARGE_DENOMINATOR), *decimals):
+        if low <= fraction <= high:
+            yield g.number(fraction)
+
+
+def _allowed(problem: Problem, values: dict[int, int]) -> bool | None:
+    g = problem.graph
+    allowed: bool | None = True
+    for condition in problem.conditions:  # inner ones come first, so none is undefined
+        (node,) = g.substitute([condition.node], values)
+        value = g.rational(node)
+        if value is None:
+            allowed = None
+        elif not holds(value, condition.relation):
+            return False
+    return allowed
+
+
+def _exact_root(tape: Tape, box: Floats) -> ExactRoot | None:
+    problem = tape.problem
+    g = problem.graph
+    values = {node: g.number(Fraction(repr(value))) for node, value in tape.parameters.items()}
+    for unknown, (low, high) in zip(problem.unknowns, box.tolist(), strict=True):
+        number = next(_simple_numbers(problem, unknown, low, high), None)
+        if number is None:
+            return None
+        values[unknown] = number
+    if any(node != g.zero for node in g.substitute(problem.equations, values)):
+        return None
+    point = Evaluator(g, [values[unknown] for unknown in problem.unknowns], (), _BITS)((), {})
+    if not all(low <= x <= high for x, (low, high) in zip(point, box.tolist(), strict=True)):
+        return None
+    return ExactRoot(np.array(point, dtype=float), _allowed(problem, values))
 
 
 def exact_root(tape: Tape, box: Floats) -> ExactRoot | None:
     """The simplest point of the box, if it makes every equation exactly zero."""
-    problem, g = tape.problem, tape.problem.graph
-    if not abs(box).max() < 1e300:
-        return None
     try:
-        values = {node: g.number(Fraction(repr(value))) for node, value in tape.parameters.items()}
-        for unknown, (low, high) in zip(problem.unknowns, box.tolist(), strict=True):
-            number = _simple_number(tape, unknown, low, high)
-            if number is None:
-                return None
-            values[unknown] = number
-        if any(node != g.zero for node in g.substitute(problem.equations, values)):
-            return None
-        point = Evaluator(g, [values[unknown] for unknown in problem.unknowns], (), 200)((), {})
-        if not all(low <= x <= high for x, (low, high) in zip(point, box.tolist(), strict=True)):
-            return None
-        allowed: bool | None = True
-        for condition in problem.conditions:  # inner ones come first, so none is undefined
-            value = g.rational(g.substitute([condition.node], values)[0])
-            if value is None:
-                allowed = None
-            elif not holds(value, condition.relation):
-                allowed = False
-                break
+        return _exact_root(tape, box) if np.abs(box).max() < _FARTHEST else None
     except (NotRepresentable, Undefined):
         return None
-    return ExactRoot([float(x) for x in point], allowed)

@@ -11,10 +11,12 @@ from eqsolve.roots.judge import tails
 from eqsolve.roots.judge.exact import exact_root
 from eqsolve.roots.judge.limit import PRECISIONS, Limit, TooFine
 from eqsolve.roots.judge.newton import Newton
+from eqsolve.tape import boxes
 from eqsolve.tape.tape import Tape
 
 _EXACT_REACHES = (1e-13, 1e-7)  # relative distances within which a simple number is tried
 _NEAR_ZERO = 1e-100
+_NEIGHBOURS = (1, -1, 2, -2)  # floats to either side
 _SIX_DIGITS = 1e-6  # of the largest value
 _FOUR_DIGITS = 1e-4  # of each value
 _LOST_IN_ROUNDING = 1e-11  # a value this small against the terms around it cannot have four digits
@@ -32,11 +34,11 @@ class Judge:
         """A root near `x`, if there is one. `box` is where it is expected."""
         if not np.isfinite(x).all():
             return None
-        reaches = (width * np.abs(x) + _NEAR_ZERO for width in _EXACT_REACHES)
-        for trial in (np.column_stack([x - r, x + r]) for r in reaches) if box is None else [box]:
+        nearby = [boxes.around(x, reach * np.abs(x) + _NEAR_ZERO) for reach in _EXACT_REACHES]
+        for trial in nearby if box is None else [box]:
             exact = exact_root(self.tape, trial)
             if exact and exact.allowed is not None:
-                return np.array(exact.point) if exact.allowed else None
+                return exact.point if exact.allowed else None
         return self.limit_from(x)
 
     def _converge(self, x: Floats) -> Floats | None:
@@ -55,11 +57,11 @@ class Judge:
         root = self._converge(x)
         if root is None:
             return None
-        root = np.clip(root, *self.tape.region.T)
-        if self.tape.objective(root[None], ranges=False)[0] < np.inf or self.tape.n > DENSE:
+        root = boxes.clipped(root, self.tape.region)
+        if self.tape.objective_at(root, ranges=False) < np.inf or self.tape.n > DENSE:
             return root
         # On the edge of the domain, the nearest floats may lie just outside it.
-        trials = root + np.vstack([k * np.diag(np.spacing(root)) for k in (1, -1, 2, -2)])
+        trials = root + np.vstack([k * np.diag(np.spacing(root)) for k in _NEIGHBOURS])
         return next(iter(trials[self.tape.objective(trials, ranges=False) < np.inf]), root)
 
     def along_tail(self, x: Floats, deadline: Deadline) -> Floats | None:
@@ -76,8 +78,7 @@ class Judge:
         A zero is measured against its range, or against 1. So is a value that floating point cannot tell
         from zero in these equations, such as x in exp(x) + 1e-34 = 1.
         """
-        region = self.tape.region
-        as_zero = np.minimum(1, region[:, 1] / 2 - region[:, 0] / 2)
+        as_zero = np.minimum(1, boxes.widths(self.tape.region / 2))
         is_lost = np.abs(root) <= _LOST_IN_ROUNDING * self._leverage(root)
         size = np.where(is_lost, np.maximum(as_zero, np.abs(root)), np.abs(root))
         allowed = np.minimum(_SIX_DIGITS * size.max(), _FOUR_DIGITS * size)

@@ -1,60 +1,69 @@
 """The list of roots. It decides what counts as one, as a new one, and as proven."""
 
-import math
 from collections.abc import Callable
 
 import numpy as np
 
 from eqsolve.core.arrays import Floats
-from eqsolve.language.lowering import Condition, holds
-from eqsolve.model.functions import JUMPING
+from eqsolve.model.problem import Condition, holds
 from eqsolve.records.findings import Found
-from eqsolve.roots.descent import DENSE, descend
+from eqsolve.roots.judge.continuum import is_isolated
 from eqsolve.roots.judge.exact import ExactRoot, exact_root
 from eqsolve.roots.judge.judge import Judge
 from eqsolve.roots.judge.polish import Polisher, Side, shortest_decimals
+from eqsolve.tape import boxes
+
+_WIDEST_ENCLOSURE = 1e-5  # relative, or absolute below 1; a wider box says too little about its root
+_SAME_CHECKED_ROOT = 1e-13  # relative distance
+_SAME_AT_ZERO = 1e-280
+_FIRST_CAPACITY = 8
 
 
 def _is_tiny(box: Floats) -> bool:
-    return all(high - low <= 1e-5 * max(abs(low), 1) for low, high in box.tolist())
+    return all(high - low <= _WIDEST_ENCLOSURE * max(abs(low), 1) for low, high in box.tolist())
+
+
+def _outcomes(low: float, high: float, relation: str) -> set[bool]:
+    """Whether a relation to zero holds, for each sign that a range of values takes."""
+    signs = {-1: low < 0, 0: low <= 0 <= high, 1: high > 0}
+    return {holds(sign, relation) for sign, is_taken in signs.items() if is_taken}
 
 
 class Ledger:
     """`doubt` is set once a box that may hold a root has been closed without a proof."""
 
     def __init__(self, judge: Judge, polisher: Polisher, certify: Callable[[Floats], Floats | None]) -> None:
+        self.judge = judge
         self.polisher = polisher
-        self.judge, self.tape, self.certify = judge, judge.tape, certify
+        self.certify = certify
+        self.tape = judge.tape
         self.roots: list[Found] = []
-        self.boxes = np.empty((8, self.tape.n, 2))  # one around each root
         self.doubt = False
         self.continuum = False
+        self._boxes = np.empty((_FIRST_CAPACITY, self.tape.n, 2))  # one around each root
 
-    def _neighbours(self, box: Floats) -> list[int]:
+    def _neighbour(self, box: Floats) -> Floats | None:
+        """The box of a known root that meets this one."""
         if not self.roots:
-            return []
-        known = self.boxes[: len(self.roots)]
-        return np.flatnonzero(
-            ((known[..., 0] <= box[:, 1]) & (box[:, 0] <= known[..., 1])).all(axis=1)
-        ).tolist()
+            return None
+        known = self._boxes[: len(self.roots)]
+        return next(iter(known[boxes.overlapping(known, box)]), None)
 
     def knows(self, x: Floats, closeness: float) -> bool:
-        reach = closeness * np.abs(x) + 1e-280
-        return bool(self._neighbours(np.column_stack([x - reach, x + reach])))
+        return self._neighbour(boxes.around(x, closeness * np.abs(x) + _SAME_AT_ZERO)) is not None
 
     def _append(self, found: Found) -> None:
-        if len(self.roots) == len(self.boxes):
-            self.boxes = np.concatenate([self.boxes, self.boxes])
-        self.boxes[len(self.roots)] = found.x[:, None] if found.box is None else found.box
+        if len(self.roots) == len(self._boxes):
+            self._boxes = np.concatenate([self._boxes, self._boxes])
+        self._boxes[len(self.roots)] = boxes.around(found.x) if found.box is None else found.box
         self.roots.append(found)
 
     def _is_repeat(self, box: Floats) -> bool:
-        for index in self._neighbours(box):
-            known = self.boxes[index]
-            hull = np.column_stack([np.minimum(known[:, 0], box[:, 0]), np.maximum(known[:, 1], box[:, 1])])
-            self.doubt |= self.certify(hull) is None
-            return True
-        return False
+        """Two boxes that meet hold the same root only if one proof covers both."""
+        known = self._neighbour(box)
+        if known is not None and self.certify(boxes.hull(np.array([known, box]))) is None:
+            self.doubt = True
+        return known is not None
 
     def _undecided_conditions(self, box: Floats) -> list[Condition] | None:
         """The conditions that the box does not settle. None if one of them fails all over it."""
@@ -62,11 +71,11 @@ class Ledger:
         ranges = self.tape.enclose_conditions(box).tolist() if conditions else []
         undecided = []
         for condition, (low, high) in zip(conditions, ranges, strict=True):
-            signs = [sign for sign, met in ((-1, low < 0), (0, low <= 0 <= high), (1, high > 0)) if met]
-            outcomes = {holds(sign, condition.relation) for sign in signs}
+            outcomes = _outcomes(low, high, condition.relation)
             if outcomes == {False}:
                 return None
-            if outcomes != {True} or (low == 0 < high and condition.domain):
+            touches_edge = condition.domain and low == 0 < high
+            if outcomes != {True} or touches_edge:
                 undecided.append(condition)
         return undecided
 
@@ -85,18 +94,17 @@ class Ledger:
             return
         if exact and exact.allowed:
             self.doubt |= not provable
-            self._append(Found(np.array(exact.point), box if provable else None))
+            self._append(Found(exact.point, box if provable else None))
         elif provable and (square or exact) and not self._may_jump(undecided):
             self._add_if_allowed(box, undecided, exact)
         else:
             self.doubt = True
-            x = self.judge.limit_from(box[:, 0] / 2 + box[:, 1] / 2)
-            if x is not None and ((box[:, 0] <= x) & (x <= box[:, 1])).all():
+            x = self.judge.limit_from(boxes.middle(box))
+            if x is not None and boxes.contains(box, x):
                 self._append(Found(x))
 
     def _may_jump(self, conditions: list[Condition]) -> bool:
-        g = self.tape.problem.graph
-        return any(g.nodes[node][0] in JUMPING for node in g.reachable(each.node for each in conditions))
+        return bool(self.tape.problem.graph.jumps_under(condition.node for condition in conditions))
 
     def _add_proven(self, box: Floats) -> None:
         x = self.polisher.nearest_floats(box, self.judge.deadline)
@@ -106,14 +114,15 @@ class Ledger:
         """The box certainly holds a zero, but straddles the end of a range."""
         side = self.polisher.side(box, undecided, self.judge.deadline) if undecided else Side.INSIDE
         if side is Side.INSIDE and exact:
-            self._append(Found(np.array(exact.point), box))
+            self._append(Found(exact.point, box))
         elif side is Side.INSIDE:
             self._add_proven(box)
         elif side is not Side.OUTSIDE:
             self.doubt = True
 
     def try_proof(self, x: Floats) -> bool:
-        box = self.certify(np.column_stack([x, x]))
+        """Whether a proof settles the point, as a new root, a known one or an excluded one."""
+        box = self.certify(boxes.around(x))
         if box is None or not _is_tiny(box):
             return False
         self.add_unique(box)
@@ -121,38 +130,10 @@ class Ledger:
 
     def add_checked(self, x: Floats | None) -> None:
         """Take a point that the judge has accepted. Of a continuum, one sample is kept."""
-        if x is None or self.knows(x, 1e-13) or self.try_proof(x):
+        if x is None or self.knows(x, _SAME_CHECKED_ROOT) or self.try_proof(x):
             return
-        if not self._isolated(x):
+        if not is_isolated(self.judge, x):
             if self.continuum:
                 return
             self.continuum = True
         self._append(Found(x))
-
-    def _isolated(self, x: Floats) -> bool:
-        """False if there are other roots at two small distances along the flattest direction."""
-        tape, scale = self.tape, np.where(x == 0, 1.0, np.abs(x))
-        if max(tape.shape) > DENSE:
-            return False
-        jacobian = np.nan_to_num(tape.jacobian(x) * scale, posinf=1e100, neginf=-1e100)
-        sizes = np.maximum(np.abs(jacobian).max(axis=1), tape.slots.size) + 1e-300
-        _, strengths, directions = np.linalg.svd(jacobian / sizes[:, None])
-        if (
-            tape.m >= tape.n
-            and strengths[-1] > 1e-6
-            and tape.enclose_jacobian(np.column_stack([x, x]))[1] is not None
-        ):
-            return True
-        flattest = directions[-1]
-        return not any(
-            all(self._has_root_at(x, sign * distance * flattest, scale) for distance in (1e-3, 3e-5))
-            for sign in (1, -1)
-        )
-
-    def _has_root_at(self, x: Floats, offset: Floats, scale: Floats) -> bool:
-        (point,), (misfit,) = descend(self.tape, np.clip(x + offset * scale, *self.tape.region.T)[None])
-
-        def as_far(other: Floats | None) -> bool:
-            return other is not None and 0.2 < math.hypot(*(other - x) / scale) / math.hypot(*offset) < 5
-
-        return float(misfit) < 1e-9 and as_far(point) and as_far(self.judge.verify(point))

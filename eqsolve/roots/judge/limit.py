@@ -11,9 +11,8 @@ import numpy as np
 
 from eqsolve.core.arrays import Floats
 from eqsolve.core.clock import Deadline
-from eqsolve.language.lowering import holds
-from eqsolve.model.functions import JUMPING
 from eqsolve.model.precise import Big, Evaluator, Measured, Undefined
+from eqsolve.model.problem import holds
 from eqsolve.roots.judge.newton import Newton
 from eqsolve.tape.tape import Tape
 
@@ -76,9 +75,8 @@ class Limit:
         g = problem.graph
         conditions = [condition.node for condition in problem.conditions]
         # Where one of these is zero a function jumps, and a limit from one side is not its value.
-        forms = (g.nodes[node] for node in g.reachable(problem.equations + conditions))
-        self.jumps = [form for form in forms if form[0] in JUMPING]
-        at_jumps = [node for form in self.jumps for node in (form[1], form[-1])]
+        self.jumps = g.jumps_under(problem.equations + conditions)
+        at_jumps = [node for form in self.jumps for node in (form.arguments[0], form.arguments[-1])]
         self.at_jumps = Evaluator(g, at_jumps, problem.unknowns, bits)
         self.conditions = Evaluator(g, conditions, problem.unknowns, bits)
 
@@ -161,7 +159,7 @@ class Limit:
     def _allowed(self, root: list[Big], course: Course, deadline: Deadline) -> bool:
         arguments = self._limits(self.at_jumps, root, course, deadline)
         for form, first, second in zip(self.jumps, arguments[::2], arguments[1::2], strict=True):
-            if first == 0 and (form[0] == "sign" or second < 0):
+            if first == 0 and (form.kind == "sign" or second < 0):
                 return False
         values = self._limits(self.conditions, root, course, deadline)
         conditions = self.tape.problem.conditions

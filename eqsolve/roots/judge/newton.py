@@ -12,11 +12,13 @@ from eqsolve.tape.tape import Tape
 
 PRECISE_JACOBIAN = 16  # the most unknowns for which the Jacobian is formed in high precision too
 _NUDGE = 1e-17
+_NUDGE_OFFSET = 1.3  # no two nudges are in a simple ratio, so that a line such as x = 2y is left too
 _DIFFERENCE_SHARE = 0.45  # of the bits: the step of the differences that give the Jacobian
 _DAMPING_SHARE = 0.66  # of the bits: what keeps the normal equations regular
 _SMALLEST_SCALE = 1e-50
 _LARGEST_LSTSQ = 4 * DENSE
 _FLOAT_TOLERANCE = 1e-14
+_LSQR = {"atol": _FLOAT_TOLERANCE, "btol": _FLOAT_TOLERANCE, "iter_lim": 1000}
 
 
 class Step(NamedTuple):
@@ -35,7 +37,7 @@ class Newton:
         """A point within rounding of `x`, but off any hole or kink at `x` itself."""
         point = []
         for j, value in enumerate(x):
-            nudge = self.mp.mpf(_NUDGE) / (j + 1.3)  # no two alike, so that x = y is left too
+            nudge = self.mp.mpf(_NUDGE) / (j + _NUDGE_OFFSET)
             point.append(value * (1 + nudge) if value or keep_zeros else nudge**2)
         return point
 
@@ -86,9 +88,8 @@ class Newton:
         unit = max(map(abs, residuals)) or self.mp.one
         right = np.array([-value / unit for value in residuals], dtype=float)
         if max(tape.shape) > _LARGEST_LSTSQ:
-            tolerance = _FLOAT_TOLERANCE
-            change = lsqr(tape.sparse(entries), right, atol=tolerance, btol=tolerance, iter_lim=1000)[0]
+            change, *_ = lsqr(tape.sparse(entries), right, **_LSQR)
         else:
-            change = np.linalg.lstsq(tape.jacobian(x), right, rcond=_FLOAT_TOLERANCE)[0]
+            change, *_ = np.linalg.lstsq(tape.jacobian(x), right, rcond=_FLOAT_TOLERANCE)
         pulls = [self.mp.mpf(size) for size in tape.slots.size.tolist()]
         return Step([unit * value for value in change.tolist()], pulls)

@@ -14,16 +14,19 @@ import numpy as np
 
 from eqsolve.core.arrays import Floats
 from eqsolve.core.clock import Deadline, OutOfTime
-from eqsolve.language.lowering import Condition, holds
 from eqsolve.model.precise import Big, Evaluator, Undefined, scatter, tie_bits
+from eqsolve.model.problem import Condition, holds
 from eqsolve.roots.descent import DENSE
+from eqsolve.tape import boxes
 from eqsolve.tape.rounding import TINY
 from eqsolve.tape.tape import Tape
 
-_FEW_BITS = 128  # enough for a box that is clear of zero
+_FEW_BITS = 128  # enough for a tight box
+_CLEAR_BITS = 256  # enough for any box that is clear of zero
 _ZERO_BITS = 1280  # enough to tell the smallest float from zero
 _WIDE_ZERO_BITS = 2560  # the same, beside the largest float
 _FLOAT_BITS = 53
+_FLOAT_DIGITS = 17
 _GUARD_BITS = 32
 _TIGHT = 1e-13  # one step takes a box of this relative width to the nearest floats
 _LAST_DIGIT = -62  # the relative error that is aimed for, as a power of two
@@ -54,9 +57,16 @@ def shortest_decimals(box: Floats) -> Floats:
     """For each side of a box, the number in it with the fewest digits: all that the box vouches for."""
     values = []
     for low, high in box.tolist():
-        roundings = (float(f"{low / 2 + high / 2:.{digits}e}") for digits in range(17))
+        roundings = (float(f"{low / 2 + high / 2:.{digits}e}") for digits in range(_FLOAT_DIGITS))
         values.append(0.0 if low <= 0 <= high else next(x for x in roundings if low <= x <= high))
     return np.array(values)
+
+
+def _bits_for(box: Floats) -> int:
+    widths = boxes.widths(box)
+    if (widths < np.abs(box).min(axis=1) / 2).all():
+        return _CLEAR_BITS
+    return _ZERO_BITS if widths.max() < 1 else _WIDE_ZERO_BITS
 
 
 class Polisher:
@@ -90,8 +100,8 @@ class Polisher:
         """Ever better points, until the precision is used up."""
         evaluate = self._equations(bits)
         mp = evaluate.mp
-        start = np.where((box[:, 0] <= 0) & (box[:, 1] >= 0), 0.0, box[:, 0] / 2 + box[:, 1] / 2)
-        widths = (box[:, 1] - box[:, 0]).tolist()
+        start = np.where(boxes.clipped(0.0, box) == 0, 0.0, boxes.middle(box))
+        widths = boxes.widths(box).tolist()
         narrowest = _NARROWEST * max(widths)
         # The widths show what rounding does in floating point, and so what it does with more bits.
         floor = mp.ldexp(1, _FLOAT_BITS + _GUARD_BITS - bits)
@@ -121,16 +131,15 @@ class Polisher:
     def _one_step(self, box: Floats, deadline: Deadline) -> Floats:
         """The usual case, made quick."""
         evaluate = self._equations(_FEW_BITS)
-        x = box[:, 0] / 2 + box[:, 1] / 2
+        x = boxes.middle(box)
         residuals = evaluate([evaluate.mp.mpf(value) for value in x.tolist()], self.tape.parameters, deadline)
         return x - self._solver(x)(np.array(residuals, dtype=float))
 
     def _converged(self, box: Floats, deadline: Deadline) -> Floats:
-        widths = box[:, 1] - box[:, 0]
-        if (widths < _TIGHT * np.abs(box[:, 0])).all():
+        widths = boxes.widths(box)
+        if (widths < _TIGHT * np.abs(boxes.lows(box))).all():
             return self._one_step(box, deadline)
-        clear_of_zero = (widths < np.abs(box).min(axis=1) / 2).all()
-        bits = 2 * _FEW_BITS if clear_of_zero else _ZERO_BITS if widths.max() < 1 else _WIDE_ZERO_BITS
+        bits = _bits_for(box)
         mag = self._equations(bits).mp.mag
         for point, errors in self._iterates(box, bits, deadline):
             allowed = (max(mag(x) + _LAST_DIGIT, _UNDERFLOW) for x in point)
@@ -144,7 +153,7 @@ class Polisher:
             x = self._converged(box, deadline)
         except _FAILURES:
             return None
-        return x if ((box[:, 0] <= x) & (x <= box[:, 1])).all() else None
+        return x if boxes.contains(box, x) else None
 
     def side(self, box: Floats, conditions: list[Condition], deadline: Deadline) -> Side:
         """Whether the root in a proven box meets continuous conditions that the box does not settle."""
@@ -157,7 +166,7 @@ class Polisher:
         """A tie stands only at a precision well past the finest detail, which each round shows better."""
         problem = self.tape.problem
         nodes = [condition.node for condition in conditions]
-        whole = Evaluator(problem.graph, problem.equations + nodes, problem.unknowns, 2 * _FEW_BITS)
+        whole = Evaluator(problem.graph, problem.equations + nodes, problem.unknowns, _CLEAR_BITS)
         bits = tie_bits(0)
         while bits:
             evaluate = Evaluator(problem.graph, nodes, problem.unknowns, bits)

@@ -4,132 +4,223 @@ If the step maps a box strictly into itself, and the equations are smooth there,
 root.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from eqsolve.core.arrays import Floats
 from eqsolve.core.jit import helper, kernel
-from eqsolve.roots.prove.workspace import Blocks, Linearisation
+from eqsolve.roots.prove.blocks import Blocks
+from eqsolve.roots.prove.propagate import copy
+from eqsolve.roots.prove.workspace import Linearisation
 from eqsolve.tape import intervals
 from eqsolve.tape.backward import factor
-from eqsolve.tape.intervals import BROKEN, SMOOTH
 from eqsolve.tape.linear import invert
 from eqsolve.tape.program import Program
-from eqsolve.tape.rounding import INF, REALS, TINY, ULP, Interval, add, centre, magnitudes, meet, mul
+from eqsolve.tape.ranges import BROKEN, SMOOTH
+from eqsolve.tape.rounding import (
+    INF,
+    LOW,
+    REALS,
+    TINY,
+    ULP,
+    Interval,
+    add,
+    centre,
+    holds_zero,
+    is_empty,
+    join,
+    load,
+    magnitudes,
+    meet,
+    mul,
+    negate,
+    store,
+    width,
+)
 
 EXCLUDED, NARROWED, INSIDE = range(3)
 
+_MIDDLE, _RADIUS = range(2)  # the columns of `state.row` while it is being summed
+_EXTRA_ROUNDINGS = 8  # in a sum of products, beyond one for each term
+_BROKEN_SPREAD = 4  # a row that is not smooth is settled once its range is within so many roundings
+_UNDERFLOW = 10 * TINY
+_INFLATIONS = 10
+_INFLATION = 0.25  # of the width, on each side
+_LEAST_ROOM = 1e-290
+
+
+class Block(NamedTuple):
+    top: int  # its first place in `Blocks.rows`
+    first: int  # and in `Blocks.unknowns`
+    m: int
+    n: int
+
 
 @helper
-def _as_ball(a: float, b: float, margin: float) -> tuple[float, float]:
+def _as_ball(x: Interval, margin: float) -> tuple[float, float]:
     """Middle and radius. The margin pays in advance for rounding in the sums that the middle will enter."""
-    middle = centre(a, b)
+    a, b = x
+    middle = centre(x)
     return middle, max(b - middle, middle - a) + margin * abs(middle)
 
 
 @helper
 def _as_interval(middle: float, radius: float, margin: float) -> Interval:
     radius = radius * (1 + margin) + TINY
-    return add(middle, middle, -radius, radius) if abs(middle) + radius < INF else REALS
+    return add((middle, middle), (-radius, radius)) if abs(middle) + radius < INF else REALS
+
+
+@helper
+def _linearise(program: Program, state: Linearisation, box: Floats) -> None:
+    """The residuals at the centre of the box, and the Jacobian over all of it."""
+    copy(box, state.over_box)
+    for j in range(len(box)):
+        middle = centre(load(box, j))
+        store(state.at_centre, j, (middle, middle))
+        store(state.offsets, j, add(load(box, j), (-middle, -middle)))
+    intervals.run(program.code, program.value_ops, state.at_centre, state.flaws)
+    intervals.differentiate(program, state.over_box, state.flaws, state.adjoint, state.jacobian)
 
 
 @helper
 def _prepare_row(program: Program, blocks: Blocks, state: Linearisation, row: int, first: int) -> bool:
     """Fill in `right` and `open_rows`. False if the mean value form shows that the residual is never zero."""
     slot = program.equations[row]
-    a, b = state.at_centre[slot, 0], state.at_centre[slot, 1]
+    right = load(state.at_centre, slot)
     if state.flaws[slot] == BROKEN:
-        spread = state.over_box[slot, 1] - state.over_box[slot, 0]
-        state.open_rows[row] = not spread <= 4 * (b - a) < INF
-        state.right[row, 0], state.right[row, 1] = REALS
+        state.open_rows[row] = not width(load(state.over_box, slot)) <= _BROKEN_SPREAD * width(right) < INF
+        store(state.right, row, REALS)
         return True
-    low = high = curvature = grain = 0.0
+    own = (0.0, 0.0)  # what the unknowns of this block can add
+    curvature = 0.0
+    grain = 0.0  # what one rounding of each unknown does
     for k in range(program.row_start[row], program.row_start[row + 1]):
-        j, c, d = program.columns[k], state.jacobian[k, 0], state.jacobian[k, 1]
-        e, f = mul(c, d, state.offsets[j, 0], state.offsets[j, 1])
-        grain += ULP * magnitudes(c, d)[0] * abs(state.at_centre[j, 0])
+        j = program.columns[k]
+        slope = load(state.jacobian, k)
+        offset = load(state.offsets, j)
+        flattest, _ = magnitudes(slope)
+        grain += ULP * flattest * abs(state.at_centre[j, LOW])
         if blocks.place[j] < first:
-            a, b = add(a, b, e, f)
+            right = add(right, mul(slope, offset))
         else:
-            low, high = add(low, high, e, f)
-            curvature += (d - c) * (state.offsets[j, 1] - state.offsets[j, 0]) / 2
-    state.open_rows[row] = not curvature <= b - a + grain + 10 * TINY < INF
-    state.right[row, 0], state.right[row, 1] = a, b
-    return low <= -a and -b <= high
+            own = add(own, mul(slope, offset))
+            curvature += width(slope) * width(offset) / 2
+    state.open_rows[row] = not curvature <= width(right) + grain + _UNDERFLOW < INF
+    store(state.right, row, right)
+    return not is_empty(meet(own, negate(right)))
 
 
 @helper
-def _combine(program: Program, blocks: Blocks, state: Linearisation, block: int, place: int) -> Interval:
+def _precondition(program: Program, blocks: Blocks, state: Linearisation, block: Block) -> bool:
+    """Invert the middle of the block's Jacobian. False if it is singular."""
+    for i in range(block.m):
+        row = blocks.rows[block.top + i]
+        for j in range(block.n):
+            state.work[i, j] = 0.0
+        if width(load(state.right, row)) < INF:
+            for k in range(program.row_start[row], program.row_start[row + 1]):
+                j = blocks.place[program.columns[k]] - block.first
+                if j >= 0:
+                    state.work[i, j] = centre(load(state.jacobian, k))
+    return invert(state.work, block.m, block.n, state.inverse) == block.n
+
+
+@helper
+def _lone_row(program: Program, blocks: Blocks, state: Linearisation, block: Block) -> Interval:
+    """As `_combined_row`, for a block of one. Left as it is, a half-infinite slope keeps its sign."""
+    equation = blocks.rows[block.top]
+    for k in range(program.row_start[equation], program.row_start[equation + 1]):
+        if blocks.place[program.columns[k]] == block.first:
+            store(state.row, 0, load(state.jacobian, k))
+            return load(state.right, equation)
+    store(state.row, 0, (0.0, 0.0))
+    return REALS
+
+
+@helper
+def _combined_row(
+    program: Program, blocks: Blocks, state: Linearisation, block: Block, place: int
+) -> Interval:
     """Row `place` of the preconditioned system. Fills `state.row`, and returns the constant term."""
-    top, first = blocks.row_start[block], blocks.unknown_start[block]
-    m, n = blocks.row_start[block + 1] - top, blocks.unknown_start[block + 1] - first
-    margin, row, middle, radius = (m + 8) * ULP, state.row, 0.0, 0.0
-    for j in range(n):
-        row[j, 0] = row[j, 1] = 0.0
-    for i in range(m):
-        weight, equation = state.inverse[place, i], blocks.rows[top + i]
-        if weight == 0 and m + n > 2:
+    margin = (block.m + _EXTRA_ROUNDINGS) * ULP
+    row = state.row
+    constant_middle = 0.0
+    constant_radius = 0.0
+    for j in range(block.n):
+        row[j, _MIDDLE] = row[j, _RADIUS] = 0.0
+    for i in range(block.m):
+        weight = state.inverse[place, i]
+        if weight == 0:
             continue
+        equation = blocks.rows[block.top + i]
         for k in range(program.row_start[equation], program.row_start[equation + 1]):
-            j = blocks.place[program.columns[k]] - first
-            if j >= 0 and m + n == 2:  # alone, a half-infinite slope keeps its sign
-                row[0, 0], row[0, 1] = state.jacobian[k, 0], state.jacobian[k, 1]
-                return state.right[equation, 0], state.right[equation, 1]
+            j = blocks.place[program.columns[k]] - block.first
             if j >= 0:
-                a, b = _as_ball(state.jacobian[k, 0], state.jacobian[k, 1], margin)
-                row[j, 0] += weight * a
-                row[j, 1] += abs(weight) * b
-        a, b = _as_ball(state.right[equation, 0], state.right[equation, 1], margin)
-        middle, radius = middle + weight * a, radius + abs(weight) * b
-    for j in range(n):
-        row[j, 0], row[j, 1] = _as_interval(row[j, 0], row[j, 1], margin)
-    return _as_interval(middle, radius, margin) if m + n > 2 else REALS
+                middle, radius = _as_ball(load(state.jacobian, k), margin)
+                row[j, _MIDDLE] += weight * middle
+                row[j, _RADIUS] += abs(weight) * radius
+        middle, radius = _as_ball(load(state.right, equation), margin)
+        constant_middle += weight * middle
+        constant_radius += abs(weight) * radius
+    for j in range(block.n):
+        store(row, j, _as_interval(row[j, _MIDDLE], row[j, _RADIUS], margin))
+    return _as_interval(constant_middle, constant_radius, margin)
+
+
+@helper
+def _sweep(
+    program: Program, blocks: Blocks, state: Linearisation, block: Block, box: Floats, trial: np.bool_
+) -> int:
+    """Gauss-Seidel: solve each row of the preconditioned block for its own unknown."""
+    outcome = INSIDE
+    for place in range(block.n):
+        if block.m == 1 == block.n:
+            rest = _lone_row(program, blocks, state, block)
+        else:
+            rest = _combined_row(program, blocks, state, block, place)
+        for other in range(block.n):
+            if other != place:
+                offset = load(state.offsets, blocks.unknowns[block.first + other])
+                rest = add(rest, mul(load(state.row, other), offset))
+        j = blocks.unknowns[block.first + place]
+        diagonal = load(state.row, place)
+        offset = factor(REALS if trial else load(state.offsets, j), diagonal, negate(rest))
+        if is_empty(offset):
+            return EXCLUDED
+        a, b = load(box, j)
+        low, high = add(offset, load(state.at_centre, j))
+        if holds_zero(diagonal) or not (a < low and high < b):
+            outcome = NARROWED
+        side = (low, high) if trial else meet((low, high), (a, b))
+        if is_empty(side):
+            return EXCLUDED
+        store(box, j, side)
+        store(state.offsets, j, offset)
+    return outcome
 
 
 @helper
 def narrow(program: Program, blocks: Blocks, state: Linearisation, box: Floats, trial: np.bool_) -> int:
     """One step on `box`, in place. In a `trial`, the image replaces the box and is not cut down to it."""
-    offsets, work = state.offsets, state.work
-    for j in range(len(box)):
-        a, b = box[j, 0], box[j, 1]
-        c = state.at_centre[j, 0] = state.at_centre[j, 1] = centre(a, b)
-        state.over_box[j, 0], state.over_box[j, 1] = a, b
-        offsets[j, 0], offsets[j, 1] = add(a, b, -c, -c)
-    intervals.run(program.code, program.value_ops, state.at_centre, state.flaws)
-    intervals.differentiate(program, state.over_box, state.flaws, state.adjoint, state.jacobian)
+    _linearise(program, state, box)
     inside = True
-    for block in range(len(blocks.row_start) - 1):
-        top, first = blocks.row_start[block], blocks.unknown_start[block]
-        m, n = blocks.row_start[block + 1] - top, blocks.unknown_start[block + 1] - first
-        for i in range(m):
+    for number in range(len(blocks.row_start) - 1):
+        top = blocks.row_start[number]
+        first = blocks.unknown_start[number]
+        block = Block(
+            top, first, blocks.row_start[number + 1] - top, blocks.unknown_start[number + 1] - first
+        )
+        for i in range(block.m):
             row = blocks.rows[top + i]
             if not _prepare_row(program, blocks, state, row, first) and not trial:
                 return EXCLUDED
             inside = inside and state.flaws[program.equations[row]] == SMOOTH
-            for j in range(n):
-                work[i, j] = 0.0
-            for k in range(program.row_start[row], program.row_start[row + 1]):
-                j = blocks.place[program.columns[k]] - first
-                if j >= 0 and state.right[row, 1] - state.right[row, 0] < INF:
-                    work[i, j] = centre(state.jacobian[k, 0], state.jacobian[k, 1])
-        inside = (invert(work, m, n, state.inverse) == n) and inside
-        for place in range(n):
-            e, f = _combine(program, blocks, state, block, place)
-            for other in range(n):
-                if other != place:
-                    j = blocks.unknowns[first + other]
-                    a, b = mul(state.row[other, 0], state.row[other, 1], offsets[j, 0], offsets[j, 1])
-                    e, f = add(e, f, a, b)
-            j, c, d = blocks.unknowns[first + place], state.row[place, 0], state.row[place, 1]
-            low, high = REALS if trial else (offsets[j, 0], offsets[j, 1])
-            low, high = factor(low, high, c, d, -f, -e)
-            if low > high:
-                return EXCLUDED
-            a, b = add(low, high, state.at_centre[j, 0], state.at_centre[j, 0])
-            inside = inside and box[j, 0] < a and b < box[j, 1] and not c <= 0 <= d
-            box[j, 0], box[j, 1] = (a, b) if trial else meet(a, b, box[j, 0], box[j, 1])
-            offsets[j, 0], offsets[j, 1] = low, high
-            if box[j, 0] > box[j, 1]:
-                return EXCLUDED
+        regular = _precondition(program, blocks, state, block)
+        outcome = _sweep(program, blocks, state, block, box, trial)
+        if outcome == EXCLUDED:
+            return EXCLUDED
+        inside = inside and regular and outcome == INSIDE
     return INSIDE if inside else NARROWED
 
 
@@ -141,16 +232,16 @@ def certify(
 
     With more equations than unknowns, it is a root of combinations of them: `out` then holds at most one.
     """
-    for j in range(len(box)):
-        image[j, 0], image[j, 1] = box[j, 0], box[j, 1]
-    for _ in range(10):
+    copy(box, image)
+    for _ in range(_INFLATIONS):
         for j in range(len(box)):
-            a, b = min(box[j, 0], image[j, 0]), max(box[j, 1], image[j, 1])
-            room = 0.25 * (b - a) + 2 * ULP * magnitudes(a, b)[1] + 1e-290
+            low, high = join(load(box, j), load(image, j))
+            _, far = magnitudes((low, high))
+            room = _INFLATION * (high - low) + 2 * ULP * far + _LEAST_ROOM
             if not room < INF:
                 return False
-            out[j, 0] = image[j, 0] = a - room
-            out[j, 1] = image[j, 1] = b + room
+            store(out, j, (low - room, high + room))
+        copy(out, image)
         outcome = narrow(program, blocks, state, image, np.bool_(True))  # a bare True would compile it twice
         if outcome != NARROWED:
             return outcome == INSIDE

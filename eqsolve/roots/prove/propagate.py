@@ -8,114 +8,163 @@ from eqsolve.roots.prove.splitting import cut, shrank, splittable
 from eqsolve.roots.prove.workspace import Propagation
 from eqsolve.tape import program as p
 from eqsolve.tape.backward import arguments, factor
-from eqsolve.tape.intervals import forward
 from eqsolve.tape.program import Program
-from eqsolve.tape.rounding import join, meet
+from eqsolve.tape.ranges import forward
+from eqsolve.tape.rounding import HIGH, LOW, Interval, is_empty, join, load, meet, store
 
-_MOVED, _PENDING = 0, 1
 _PASSES = 12
+# A slot counts as moved when it shrinks to less than this share of its width.
+_FORWARD_GAIN = 0.97
+_BACKWARD_GAIN = 0.9
+_SETTLED, _MOVED, _EMPTIED = range(3)
 
 
 @helper
-def _propagate(program: Program, space: Propagation) -> bool:
-    """Spread the changes marked as moved. False if some slot is left with no value."""
-    code, ops, ranges, marks = program.code, program.constraint_ops, space.ranges, space.marks
-    effort = 0
-    for _ in range(_PASSES):
-        for i in ops:
-            x, y = code[i, 1], code[i, 2]
-            if marks[x, _MOVED] or marks[y, _MOVED]:
-                effort += 1
-                a, b = forward(np.int64(code[i, 0]), ranges[x, 0], ranges[x, 1], ranges[y, 0], ranges[y, 1])
-                marks[i, _PENDING] = a < ranges[i, 0] or b > ranges[i, 1]
-                a, b = meet(a, b, ranges[i, 0], ranges[i, 1])
-                if a > b:
-                    space.effort[0] += effort
-                    return False
-                marks[i, _MOVED] |= shrank(ranges[i, 0], ranges[i, 1], a, b, 0.97)
-                ranges[i, 0], ranges[i, 1] = a, b
-        for slot in range(len(marks)):
-            marks[slot, _MOVED] = 0
-        again = False
-        for k in range(len(ops) - 1, -1, -1):
-            i = ops[k]
-            if not marks[i, _PENDING]:
+def _reaches_beyond(x: Interval, y: Interval) -> bool:
+    a, b = x
+    c, d = y
+    return a < c or b > d
+
+
+@helper
+def _forward_pass(program: Program, space: Propagation) -> bool:
+    """Narrow each slot whose arguments have moved. False if one is left with no value."""
+    code = program.code
+    ranges = space.ranges
+    for slot in program.constraint_ops:
+        first = code[slot, p.FIRST]
+        second = code[slot, p.SECOND]
+        if not (space.moved[first] or space.moved[second]):
+            continue
+        space.effort[0] += 1
+        possible = forward(np.int64(code[slot, p.OP]), load(ranges, first), load(ranges, second))
+        old = load(ranges, slot)
+        new = meet(possible, old)
+        if is_empty(new):
+            return False
+        space.pending[slot] = _reaches_beyond(possible, old)
+        if shrank(old, new, _FORWARD_GAIN):
+            space.moved[slot] = True
+        store(ranges, slot, new)
+    return True
+
+
+@helper
+def _backward_pass(program: Program, space: Propagation) -> int:
+    """Narrow the arguments of each slot that is pending."""
+    code = program.code
+    ranges = space.ranges
+    outcome = _SETTLED
+    for k in range(len(program.constraint_ops) - 1, -1, -1):
+        slot = program.constraint_ops[k]
+        if not space.pending[slot]:
+            continue
+        space.pending[slot] = False
+        space.effort[0] += 1
+        op = np.int64(code[slot, p.OP])
+        x = load(ranges, code[slot, p.FIRST])
+        y = load(ranges, code[slot, p.SECOND])
+        z = load(ranges, slot)
+        if op == p.MUL and code[slot, p.FIRST_PARTIAL] == p.FIXED:  # the commonest case needs one division
+            y = factor(y, x, z)
+        else:
+            x, y = arguments(op, x, y, z)
+        for argument, partial, possible in ((p.FIRST, p.FIRST_PARTIAL, x), (p.SECOND, p.SECOND_PARTIAL, y)):
+            child = code[slot, argument]
+            old = load(ranges, child)
+            if code[slot, partial] == p.FIXED or not _reaches_beyond(old, possible):
                 continue
-            marks[i, _PENDING], effort = 0, effort + 1
-            op, x, y, e, f = np.int64(code[i, 0]), code[i, 1], code[i, 2], ranges[i, 0], ranges[i, 1]
-            a, b, c, d = ranges[x, 0], ranges[x, 1], ranges[y, 0], ranges[y, 1]
-            if op == p.MUL and code[i, 3] == p.FIXED:  # the commonest case needs only one division
-                one, two = (a, b), factor(c, d, a, b, e, f)
-            else:
-                one, two = arguments(op, a, b, c, d, e, f)
-            for side in range(2):
-                slot, (a, b) = (y, two) if side else (x, one)
-                c, d = ranges[slot, 0], ranges[slot, 1]
-                if code[i, 3 + side] != p.FIXED and (a > c or b < d):
-                    a, b = meet(a, b, c, d)
-                    if a > b:
-                        space.effort[0] += effort
-                        return False
-                    ranges[slot, 0], ranges[slot, 1], marks[slot, _PENDING] = a, b, 1
-                    if shrank(c, d, a, b, 0.9):
-                        marks[slot, _MOVED], again = 1, True
-        if not again:
-            break
-    space.effort[0] += effort
+            new = meet(possible, old)
+            if is_empty(new):
+                return _EMPTIED
+            store(ranges, child, new)
+            space.pending[child] = True
+            if shrank(old, new, _BACKWARD_GAIN):
+                space.moved[child] = True
+                outcome = _MOVED
+    return outcome
+
+
+@helper
+def _strict_conditions_can_hold(program: Program, space: Propagation) -> bool:
+    """The ranges are closed, so they do not show that zero itself is left out."""
     for row in range(len(program.constraints)):
-        slot, relation = program.constraints[row, 0], program.constraints[row, 1]
-        a, b = ranges[slot, 0], ranges[slot, 1]
-        if a > b or (b == 0 and (relation == p.ABOVE or (relation == p.NOT_ZERO and a == 0))):
+        relation = program.constraints[row, p.RELATION]
+        low, high = load(space.ranges, program.constraints[row, p.SLOT])
+        if low > high or (relation == p.ABOVE and high == 0) or (relation == p.NOT_ZERO and low == 0 == high):
             return False
     return True
 
 
 @helper
+def _propagate(program: Program, space: Propagation) -> bool:
+    """Spread the changes marked as moved. False if some slot is left with no value."""
+    for _ in range(_PASSES):
+        if not _forward_pass(program, space):
+            return False
+        for slot in range(len(space.moved)):
+            space.moved[slot] = False
+        outcome = _backward_pass(program, space)
+        if outcome == _EMPTIED:
+            return False
+        if outcome == _SETTLED:
+            break
+    return _strict_conditions_can_hold(program, space)
+
+
+@helper
+def copy(source: Floats, target: Floats) -> None:
+    """As many intervals as both arrays have. The unknowns come first, so this moves a box in or out."""
+    for index in range(min(len(source), len(target))):
+        target[index, LOW] = source[index, LOW]
+        target[index, HIGH] = source[index, HIGH]
+
+
+@helper
 def _restore(space: Propagation, source: Floats) -> None:
+    copy(source, space.ranges)
     for slot in range(len(source)):
-        space.ranges[slot, 0], space.ranges[slot, 1] = source[slot, 0], source[slot, 1]
-        space.marks[slot, _MOVED] = space.marks[slot, _PENDING] = 0
+        space.moved[slot] = space.pending[slot] = False
 
 
 @helper
 def contract(program: Program, space: Propagation, box: Floats) -> bool:
     """Narrow `box` without losing a root. False if it holds none."""
     _restore(space, space.allowed)
-    for slot in range(len(space.marks)):
-        space.marks[slot, _MOVED] = 1
+    for slot in range(len(space.moved)):
+        space.moved[slot] = True
     for j in range(len(box)):
-        a, b = meet(box[j, 0], box[j, 1], space.allowed[j, 0], space.allowed[j, 1])
-        if a > b:
+        side = meet(load(box, j), load(space.allowed, j))
+        if is_empty(side):
             return False
-        space.ranges[j, 0], space.ranges[j, 1] = a, b
+        store(space.ranges, j, side)
     if not _propagate(program, space):
         return False
-    for j in range(len(box)):
-        box[j, 0], box[j, 1] = space.ranges[j, 0], space.ranges[j, 1]
+    copy(space.ranges, box)
     return True
 
 
 @helper
 def shave(program: Program, space: Propagation, box: Floats, j: int, unit: float) -> bool:
     """After `contract`: contract each half of the box along unknown j, and keep the hull of what is left."""
-    saved, hull, ranges = space.saved, space.hull, space.ranges
-    if not splittable(box[j, 0], box[j, 1]):
+    if not splittable(load(box, j)):
         return True
-    for slot in range(len(saved)):
-        saved[slot, 0], saved[slot, 1] = ranges[slot, 0], ranges[slot, 1]
-    middle, survivors = cut(box[j, 0], box[j, 1], unit), 0
-    for side in range(2):
-        _restore(space, saved)
-        ranges[j, side], space.marks[j, _MOVED] = middle, 1
-        if _propagate(program, space):
-            for slot in range(len(saved)):
-                a, b = ranges[slot, 0], ranges[slot, 1]
-                hull[slot, 0], hull[slot, 1] = (
-                    join(a, b, hull[slot, 0], hull[slot, 1]) if survivors else (a, b)
-                )
-            survivors += 1
-    if survivors:
-        _restore(space, hull)
-        for k in range(len(box)):
-            box[k, 0], box[k, 1] = hull[k, 0], hull[k, 1]
-    return survivors > 0
+    copy(space.ranges, space.saved)
+    middle = cut(load(box, j), unit)
+    survived = False
+    for end in (LOW, HIGH):
+        _restore(space, space.saved)
+        space.ranges[j, end] = middle
+        space.moved[j] = True
+        if not _propagate(program, space):
+            continue
+        if survived:
+            for slot in range(len(space.hull)):
+                store(space.hull, slot, join(load(space.ranges, slot), load(space.hull, slot)))
+        else:
+            copy(space.ranges, space.hull)
+        survived = True
+    if survived:
+        _restore(space, space.hull)
+        copy(space.hull, box)
+    return survived

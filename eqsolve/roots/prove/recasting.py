@@ -1,16 +1,21 @@
 """Equations recast so that floating point can see their roots. The roots stay the same."""
 
 import dataclasses
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from fractions import Fraction
 
+from eqsolve.model.algebra import Rational, Term
 from eqsolve.model.calculus import derivative
-from eqsolve.model.graph import Graph, NotRepresentable, Rational
+from eqsolve.model.graph import Graph, NotRepresentable
 from eqsolve.model.problem import Problem
 
 _HIGH_POWER = 20  # from here on, a power that every term shares is likely to underflow
 _TAIL = Fraction(1, 10**4)  # erf or tanh this near to 1 is written in terms of its distance from 1
 _MOST_LEVELS = 20
+_DISTANCE_FROM_ONE: dict[str, Callable[[Term], Term]] = {
+    "erf": lambda u: u.call("erfc"),
+    "tanh": lambda u: 2 / (1 + (2 * u).call("exp")),
+}
 
 
 class _Signs:
@@ -22,31 +27,38 @@ class _Signs:
         self.stated_nonzero = {each.node for each in problem.conditions if each.relation != ">="}
 
     def positive(self, node: int) -> bool:
-        form = self.graph.nodes[node]
-        if form[0] == "long":
-            return form[1] > 0
-        if form[0] == "pow":
-            base = self.graph.rational(form[1])
-            return form[1] in self.stated_positive or (base is not None and base > 0)
-        return form[0] in ("exp", "cosh", "erfc", "pi") or node in self.stated_positive
+        g = self.graph
+        form = g.forms[node]
+        if form.kind == "long":
+            return form.number > 0
+        if form.kind == "pow":
+            base, _ = form.arguments
+            return base in self.stated_positive or (g.rational(base) or 0) > 0
+        entry = g.function(node)
+        return node == g.pi or node in self.stated_positive or (entry is not None and entry.positive)
 
     def nonzero(self, node: int) -> bool:
         return node in self.stated_nonzero or self.positive(node)
 
+    def _factor_never_negative(self, factor: int, exponent: int) -> bool:
+        entry = self.graph.function(factor)
+        return exponent % 2 == 0 or self.positive(factor) or (entry is not None and entry.image.low >= 0)
+
     def never_negative(self, node: int) -> bool:
-        g = self.graph
-        coefficient, factors = g.factors(node)
-        return coefficient > 0 and all(
-            k % 2 == 0 or g.nodes[factor][0] in ("abs", "sqrt", "pow") or self.positive(factor)
-            for factor, k in factors
-        )
+        coefficient, factors = self.graph.factors(node)
+        return coefficient > 0 and all(self._factor_never_negative(factor, k) for factor, k in factors)
+
+    def may_vanish(self, node: int) -> list[tuple[int, int]]:
+        """The factors that can make a node zero."""
+        return [
+            (factor, k) for factor, k in self.graph.factors(node).pairs if k > 0 and not self.nonzero(factor)
+        ]
 
 
 def _without_nonzero_factors(g: Graph, signs: _Signs, row: int) -> int:
     """In 'product = 0', denominators and exponentials play no part."""
-    factors = g.factors(row)[1]
-    kept = [(factor, k) for factor, k in factors if k > 0 and not signs.nonzero(factor)]
-    return row if len(kept) == len(factors) else g.product(kept)
+    kept = signs.may_vanish(row)
+    return row if len(kept) == len(g.factors(row).pairs) else g.product(kept)
 
 
 def _without_high_powers(g: Graph, signs: _Signs, row: int) -> int:
@@ -54,7 +66,7 @@ def _without_high_powers(g: Graph, signs: _Signs, row: int) -> int:
     constant, terms = g.terms(row)
     if constant or not terms:
         return row
-    powers = [dict(g.factors(term)[1]) for term, _ in terms]
+    powers = [dict(g.factors(term).pairs) for term, _ in terms]
     shared = {factor: min(each.get(factor, 0) for each in powers) for factor in powers[0]}
     high = {factor: k for factor, k in shared.items() if k >= _HIGH_POWER}
     if not high:
@@ -65,19 +77,20 @@ def _without_high_powers(g: Graph, signs: _Signs, row: int) -> int:
 
 
 def is_exponential(g: Graph, node: int) -> bool:
-    kind, *arguments = g.nodes[node]
-    return kind in ("exp", "pow") and g.estimates[arguments[-1]] is None
+    form = g.forms[node]
+    return form.kind in ("exp", "pow") and not g.is_constant(form.arguments[-1])
 
 
 def logarithm(g: Graph, factors: Iterable[tuple[int, int]]) -> int:
     """Of a product of positive factors."""
     parts: list[tuple[int, Rational]] = []
     for factor, k in factors:
-        kind, *arguments = g.nodes[factor]
-        if kind == "exp":
-            parts.append((arguments[0], k))
-        elif kind == "pow":
-            parts.append((g.product([(arguments[1], 1), (g.call("log", arguments[0]), 1)]), k))
+        form = g.forms[factor]
+        if form.kind == "exp":
+            parts.append((form.arguments[0], k))
+        elif form.kind == "pow":
+            base, exponent = form.arguments
+            parts.append((g.product([(exponent, 1), (g.call("log", base), 1)]), k))
         else:
             parts.append((g.call("log", factor), k))
     return g.sum(parts)
@@ -89,56 +102,56 @@ def _in_logarithms(g: Graph, signs: _Signs, row: int) -> int:
     if constant or len(terms) != 2:
         return row
     (left, left_weight), (right, right_weight) = terms
-    sides = [g.factors(left)[1], g.factors(right)[1]]
-    if not all(any(is_exponential(g, factor) for factor, _ in side) for side in sides):
-        return row
-    if not all(signs.positive(factor) for side in sides for factor, _ in side):
+    sides = [g.factors(left).pairs, g.factors(right).pairs]
+    both_exponential = all(any(is_exponential(g, factor) for factor, _ in side) for side in sides)
+    if not (both_exponential and all(signs.positive(factor) for side in sides for factor, _ in side)):
         return row
     ratio = -Fraction(left_weight) / right_weight
     if ratio < 0:
-        return g.one
+        return g.one  # two terms of one sign are never zero
     weights = g.call("log", g.number(ratio))
-    return g.sum([(weights, 1), (logarithm(g, sides[0]), 1), (logarithm(g, sides[1]), -1)])
+    left_log, right_log = (logarithm(g, side) for side in sides)
+    return g.sum([(weights, 1), (left_log, 1), (right_log, -1)])
 
 
 def _from_the_tail(g: Graph, row: int) -> int:
     """1 - erf(x) becomes erfc(x), and 1 - tanh(x) becomes 2/(1 + exp(2x)), where the 1 all but cancels."""
     constant, terms = g.terms(row)
     for term, weight in terms:
-        kind, *arguments = g.nodes[term]
-        if kind not in ("erf", "tanh") or not 0 < abs(abs(Fraction(constant) / weight) - 1) < _TAIL:
+        form = g.forms[term]
+        if form.kind not in _DISTANCE_FROM_ONE or not 0 < abs(abs(Fraction(constant) / weight) - 1) < _TAIL:
             continue
-        side = -1 if (constant > 0) == (weight > 0) else 1
-        if kind == "erf":
-            distance = g.call("erfc", g.sum([(arguments[0], side)]))
-        else:
-            growth = g.call("exp", g.sum([(arguments[0], 2 * side)]))
-            distance = g.product([(g.sum([(growth, 1)], 1), -1)], 2)
+        side = -1 if (constant > 0) == (weight > 0) else 1  # the value that the function nears
+        distance = _DISTANCE_FROM_ONE[form.kind](side * Term(g, *form.arguments)).node
         return g.sum([(row, 1), (term, -weight), (distance, -side * weight)], side * weight)
     return row
 
 
+def _one_level_down(g: Graph, signs: _Signs, row: int) -> list[int]:
+    """Nodes that are all zero exactly where the row is. None of them is the row itself."""
+    constant, terms = g.terms(row)
+    if constant:
+        return []
+    if len(terms) > 1:
+        same_sign = len({weight > 0 for _, weight in terms}) == 1
+        parts = [term for term, _ in terms]
+        return parts if same_sign and all(map(signs.never_negative, parts)) else []
+    factors = signs.may_vanish(row)
+    if len(factors) != 1:
+        return []
+    ((factor, _),) = factors
+    form = g.forms[factor]
+    if form.kind in ("abs", "sqrt") or (
+        form.kind == "max" and all(map(signs.never_negative, form.arguments))
+    ):
+        return list(form.arguments)
+    return [] if factor == row else [factor]
+
+
 def _summands(g: Graph, signs: _Signs, row: int, level: int = 0) -> list[int]:
     """A sum of squares or of sizes is zero only where each of them is. Gives what must be zero."""
-    if level > _MOST_LEVELS:
-        return [row]
-    constant, terms = g.terms(row)
-    factors = [(factor, k) for factor, k in g.factors(row)[1] if not signs.nonzero(factor) and k > 0]
-    if not constant and len(terms) > 1:
-        same_sign = len({weight > 0 for _, weight in terms}) == 1
-        parts = [term for term, _ in terms] if same_sign else []
-    elif not constant and len(factors) == 1:
-        kind, *arguments = g.nodes[factors[0][0]]
-        if kind in ("abs", "sqrt"):
-            return _summands(g, signs, arguments[0], level + 1)
-        if kind != "max":
-            return [row] if factors[0][0] == row else _summands(g, signs, factors[0][0], level + 1)
-        parts = arguments
-    else:
-        parts = []
-    if not parts or not all(signs.never_negative(part) for part in parts):
-        return [row]
-    return [inner for part in parts for inner in _summands(g, signs, part, level + 1)]
+    parts = _one_level_down(g, signs, row) if level <= _MOST_LEVELS else []
+    return [inner for part in parts for inner in _summands(g, signs, part, level + 1)] or [row]
 
 
 def _recast_row(g: Graph, signs: _Signs, row: int) -> list[int]:

@@ -1,46 +1,101 @@
-"""Where to split a box."""
+"""Where to split a box. These are rules of thumb: they decide the speed of a proof, never its truth."""
 
 import math
 
 from eqsolve.core.arrays import Floats
 from eqsolve.core.jit import helper
-from eqsolve.roots.prove.workspace import Blocks, Linearisation
+from eqsolve.roots.prove.blocks import Blocks
+from eqsolve.roots.prove.workspace import Linearisation
 from eqsolve.tape.program import Program
-from eqsolve.tape.rounding import INF, magnitudes
+from eqsolve.tape.rounding import INF, TINY, Interval, load, magnitudes, width
 
-_FAR = 1e300
+NONE = -1  # in place of an unknown to split
+
+_FAR = 1e300  # nothing beyond this is split
+_NARROWEST = 4e-15  # relative
+_NARROWEST_AT_ZERO = 1e-280
+_NEAREST_CUT = 1e-285  # to zero
 _OFF_CENTRE = 0.4871  # roots like round numbers, and one on a cut has to be found twice
+_MANY_MAGNITUDES = 1e3
+_SOME_MAGNITUDES = 100
+_OUTWARD_STEP = 4.1  # the least factor by which a cut moves along an unbounded side
+_INWARD_POWER = 0.3  # towards zero, each cut adds this share to the number of leading zeros
+_END_GAIN = 0.1  # the relative move of the finite end that counts, on an unbounded side
+_LARGEST_SLOPE = 1e100  # these two keep a product of slope and width finite
+_LARGEST_WIDTH = 1e200
+_FAIR_TURN = 8  # at every such level the relatively widest unknown is split, so that none starves
 
 
 @helper
-def shrank(a: float, b: float, c: float, d: float, ratio: float) -> bool:
-    """Whether (c, d) is a good deal less than (a, b), in width or in orders of magnitude."""
+def shrank(old: Interval, new: Interval, ratio: float) -> bool:
+    """Whether an interval has become a good deal less, in width or in orders of magnitude."""
+    a, b = old
+    c, d = new
     if b - a < INF:
-        return d - c < ratio * (b - a) or 0 < 1e3 * a < c or 0 > 1e3 * b > d
-    return d - c < INF or c - a > 0.1 * abs(c) or b - d > 0.1 * abs(d)
+        left_zero = 0 < _MANY_MAGNITUDES * a < c or 0 > _MANY_MAGNITUDES * b > d
+        return d - c < ratio * (b - a) or left_zero
+    return d - c < INF or c - a > _END_GAIN * abs(c) or b - d > _END_GAIN * abs(d)
 
 
 @helper
-def splittable(a: float, b: float) -> bool:
-    near = magnitudes(a, b)[0]
-    return near < _FAR and b - a > 4e-15 * near + 1e-280
+def splittable(side: Interval) -> bool:
+    near, _ = magnitudes(side)
+    return near < _FAR and width(side) > _NARROWEST * near + _NARROWEST_AT_ZERO
 
 
 @helper
-def cut(a: float, b: float, unit: float) -> float:
-    """A point inside (a, b). An interval that spans many magnitudes is split by magnitude."""
-    near, far = magnitudes(a, b)
+def cut(side: Interval, unit: float) -> float:
+    """A point inside an interval. One that spans many magnitudes is split by magnitude."""
+    a, b = side
+    near, far = magnitudes(side)
     if a < 0 < b:
-        return 0.0 if far > 1e3 * unit else a + _OFF_CENTRE * (b - a)
+        return 0.0 if far > _MANY_MAGNITUDES * unit else a + _OFF_CENTRE * (b - a)
     if far == INF:
-        size = min(max(4.1 * unit, 4.1 * near, near * (near / unit) ** 0.5), 2 * _FAR)
-    elif far > 100 * max(near, unit):
+        size = min(max(_OUTWARD_STEP * max(unit, near), near * math.sqrt(near / unit)), 2 * _FAR)
+    elif far > _SOME_MAGNITUDES * max(near, unit):
         size = math.sqrt(max(near, unit)) * math.sqrt(far)
-    elif far < 1e-3 * unit and near < 1e-3 * far:
-        size = max(math.sqrt(near) * math.sqrt(far), far * (far / unit) ** 0.3, 1e-285)
+    elif _MANY_MAGNITUDES * far < unit and _MANY_MAGNITUDES * near < far:
+        size = max(math.sqrt(near) * math.sqrt(far), far * (far / unit) ** _INWARD_POWER, _NEAREST_CUT)
     else:
         size = near + _OFF_CENTRE * (far - near)
     return size if b > 0 else -size
+
+
+@helper
+def _smear(slope: Interval, side: Interval) -> float:
+    """How much an unknown can move an equation."""
+    if not splittable(side):
+        return 0.0
+    _, steepest = magnitudes(slope)
+    return min(min(steepest, _LARGEST_SLOPE) * min(width(side), _LARGEST_WIDTH), _FAR)
+
+
+@helper
+def _vote(
+    program: Program, blocks: Blocks, jacobian: Floats, box: Floats, row: int, first: int, scores: Floats
+) -> None:
+    """An equation shares one vote among the unknowns of its block, by how much they move it."""
+    entries = range(program.row_start[row], program.row_start[row + 1])
+    total = TINY
+    for k in entries:
+        j = program.columns[k]
+        if blocks.place[j] >= first:
+            total += _smear(load(jacobian, k), load(box, j))
+    for k in entries:
+        j = program.columns[k]
+        if blocks.place[j] >= first:
+            scores[j] += _smear(load(jacobian, k), load(box, j)) / total
+
+
+@helper
+def _priority(side: Interval, unit: float, depth: int, votes: float) -> float:
+    a, b = side
+    near, _ = magnitudes(side)
+    if b - a == INF and depth % 2:  # of several unbounded ones, the one that has got least far
+        return _FAR if a < 0 < b else _FAR / (2 + near)
+    if (depth + 1) % _FAIR_TURN == 0:
+        return min((b - a) / (near + unit), _LARGEST_SLOPE)
+    return votes
 
 
 @helper
@@ -53,38 +108,28 @@ def choose(
     depth: int,
     scores: Floats,
 ) -> int:
-    """The unknown to split, or -1. It comes from the first block that is still open.
-
-    Each equation votes for its unknowns by how much they move it. Every few levels the relatively widest
-    is taken instead, so that none starves.
-    """
+    """The unknown to split, or NONE. It comes from the first block that is still open."""
     for block in range(len(blocks.row_start) - 1):
-        first, last, is_open = blocks.unknown_start[block], blocks.unknown_start[block + 1], False
-        for place in range(first, last):
+        first = blocks.unknown_start[block]
+        places = range(first, blocks.unknown_start[block + 1])
+        for place in places:
             scores[blocks.unknowns[place]] = 0.0
-        for r in range(blocks.row_start[block], blocks.row_start[block + 1]):
-            row, total = blocks.rows[r], 1e-300
-            is_open = is_open or state.open_rows[row] == 1
-            for voting in range(2):
-                for k in range(program.row_start[row], program.row_start[row + 1]):
-                    j = program.columns[k]
-                    if blocks.place[j] >= first and splittable(box[j, 0], box[j, 1]):
-                        slope = magnitudes(state.jacobian[k, 0], state.jacobian[k, 1])[1]
-                        smear = min(min(slope, 1e100) * min(box[j, 1] - box[j, 0], 1e200), _FAR)
-                        scores[j] += voting * smear / total
-                        total += (1 - voting) * smear
-        best, most = -1, -1.0
-        for place in range(first, last if is_open else first):
+        is_open = False
+        for index in range(blocks.row_start[block], blocks.row_start[block + 1]):
+            row = blocks.rows[index]
+            if state.open_rows[row]:
+                is_open = True
+            _vote(program, blocks, state.jacobian, box, row, first, scores)
+        if not is_open:
+            continue
+        best = NONE
+        highest = -1.0
+        for place in places:
             j = blocks.unknowns[place]
-            a, b = box[j, 0], box[j, 1]
-            near = magnitudes(a, b)[0]
-            score = (b - a) / (near + units[j]) if depth % 8 == 7 else scores[j]
-            if b - a == INF and depth % 2:  # of several unbounded ones, the one that has got least far
-                score = _FAR / (1 + near + (not a < 0 < b))
-            elif depth % 8 == 7:
-                score = min(score, 1e100)
-            if splittable(a, b) and score > most:
-                best, most = j, score
-        if best >= 0:
+            priority = _priority(load(box, j), units[j], depth, scores[j])
+            if splittable(load(box, j)) and priority > highest:
+                best = j
+                highest = priority
+        if best != NONE:
             return best
-    return -1
+    return NONE

@@ -1,36 +1,31 @@
-"""The arrays that the branch-and-prune kernels work in, and the order in which they take the equations."""
+"""The arrays that the branch-and-prune kernels work in."""
 
-from graphlib import TopologicalSorter
 from typing import NamedTuple
 
 import numpy as np
 
 from eqsolve.core.arrays import Floats, Ints
+from eqsolve.tape import linear
 from eqsolve.tape.program import NOT_ZERO, ZERO
+from eqsolve.tape.rounding import HIGH, LOW, REALS
 from eqsolve.tape.tape import Tape
 
-
-class Blocks(NamedTuple):
-    """Block k solves rows[row_start[k]:row_start[k + 1]] for the matching unknowns, given earlier blocks."""
-
-    rows: Ints
-    unknowns: Ints
-    row_start: Ints
-    unknown_start: Ints
-    place: Ints  # of each unknown in `unknowns`
-
-    @property
-    def largest(self) -> int:
-        return int(max(np.diff(self.row_start).max(), np.diff(self.unknown_start).max()))
+# Kernels cannot change a field, so counters are entries of an array.
+WAITING, HANDED_OUT = range(2)
+_POOL_BYTES = 8_000_000
+_BYTES_BESIDE_A_BOX = 24  # its depth, key and place in the order
+_BATCH = 64  # boxes handed out at a time
+_SMALLEST_UNIT = 1e-200
 
 
 class Propagation(NamedTuple):
     allowed: Floats  # for each slot, what its constants and constraints allow
     ranges: Floats
     saved: Floats
-    marks: Ints  # for each slot: has it moved, and has it still to narrow its arguments
     hull: Floats
-    effort: Floats  # operations done: a clock that is the same on every machine
+    moved: Ints  # for each slot, whether its users must be worked out again
+    pending: Ints  # and whether it has still to narrow its arguments
+    effort: Floats  # one entry, the operations done: a clock that is the same on every machine
 
 
 class Linearisation(NamedTuple):
@@ -41,70 +36,74 @@ class Linearisation(NamedTuple):
     jacobian: Floats
     right: Floats  # each residual at the centre, plus what the earlier blocks can add
     offsets: Floats  # box - centre
-    open_rows: Ints  # 1 where splitting can still tell more than rounding hides
+    open_rows: Ints  # true where splitting can still tell more than rounding hides
     work: Floats
     inverse: Floats
     row: Floats
 
 
-def matching(tape: Tape) -> Ints | None:
-    """An unknown for each equation, if the system is square and has such a pairing."""
-    from scipy.sparse.csgraph import maximum_bipartite_matching
-
-    if tape.m != tape.n:
-        return None
-    chosen = maximum_bipartite_matching(tape.sparse(np.ones(len(tape.rows))), perm_type="column")
-    return chosen if (chosen >= 0).all() else None
-
-
-def _block_numbers(tape: Tape, chosen: Ints) -> Ints:
-    """The strong components of 'needs the unknown of', numbered in an order that can be solved."""
-    from scipy.sparse.csgraph import connected_components
-
-    count, labels = connected_components(tape.sparse(np.ones(len(tape.rows)))[:, chosen], connection="strong")
-    needs: dict[int, set[int]] = {label: set() for label in range(count)}
-    owners = labels[np.argsort(chosen)[tape.program.columns]]
-    for user, owner in zip(labels[tape.rows].tolist(), owners.tolist(), strict=True):
-        if user != owner:
-            needs[user].add(owner)
-    return np.argsort(list(TopologicalSorter(needs).static_order()))[labels]
-
-
-def find_blocks(tape: Tape) -> Blocks:
-    m, n = tape.shape
-    chosen = None if len(tape.rows) == m * n else matching(tape)
-    if chosen is None:
-        parts = [np.arange(m), np.arange(n), np.array([0, m]), np.array([0, n]), np.arange(n)]
-    else:
-        numbers = _block_numbers(tape, chosen)
-        rows, start = np.argsort(numbers, kind="stable"), np.append(0, np.cumsum(np.bincount(numbers)))
-        parts = [rows, chosen[rows], start, start, np.argsort(chosen[rows])]
-    return Blocks(*(part.astype(np.int64) for part in parts))
+class Pool(NamedTuple):
+    boxes: Floats
+    depths: Ints
+    keys: Floats
+    order: Ints  # its first counts[WAITING] entries are a heap of indices into the above; the rest are free
+    counts: Ints
+    out: Floats
+    unique: Ints  # for each box handed out: whether `certify` vouches for it
+    units: Floats  # an ordinary size for each unknown
+    scores: Floats
+    current: Floats
+    spare: Floats
 
 
 def propagation(tape: Tape) -> Propagation:
-    allowed, program = tape.fixed.copy(), tape.program
-    allowed[: tape.n] = allowed[program.constraint_ops] = -np.inf, np.inf
+    program = tape.program
+    allowed = tape.fixed.copy()
+    allowed[: tape.n] = allowed[program.constraint_ops] = REALS
     slots, relations = program.constraints.T
-    np.maximum.at(allowed[:, 0], slots[relations != NOT_ZERO], 0.0)
-    np.minimum.at(allowed[:, 1], slots[relations == ZERO], 0.0)
-    marks = np.zeros((len(allowed), 2), np.int8)
-    return Propagation(allowed, allowed.copy(), allowed.copy(), marks, allowed.copy(), np.zeros(1))
+    np.maximum.at(allowed[:, LOW], slots[relations != NOT_ZERO], 0.0)
+    np.minimum.at(allowed[:, HIGH], slots[relations == ZERO], 0.0)
+    return Propagation(
+        allowed=allowed,
+        ranges=allowed.copy(),
+        saved=allowed.copy(),
+        hull=allowed.copy(),
+        moved=np.zeros(len(allowed), np.int8),
+        pending=np.zeros(len(allowed), np.int8),
+        effort=np.zeros(1),
+    )
 
 
 def linearisation(tape: Tape, size: int) -> Linearisation:
     """`size` is that of the largest block."""
-    m, n = tape.shape
     return Linearisation(
         over_box=tape.fixed.copy(),
         at_centre=tape.fixed.copy(),
         flaws=tape.flaws.copy(),
         adjoint=np.empty_like(tape.fixed),
         jacobian=np.empty((len(tape.rows), 2)),
-        right=np.empty((m, 2)),
-        offsets=np.empty((n, 2)),
-        open_rows=np.ones(m, np.int8),
-        work=np.empty((size + 1, 2 * size + 1)),
+        right=np.empty((tape.m, 2)),
+        offsets=np.empty((tape.n, 2)),
+        open_rows=np.ones(tape.m, np.int8),
+        work=linear.work_space(size, size),
         inverse=np.empty((size, size)),
         row=np.empty((size, 2)),
+    )
+
+
+def empty_pool(tape: Tape) -> Pool:
+    capacity = max(_POOL_BYTES // (tape.box.nbytes + _BYTES_BESIDE_A_BOX), _BATCH)
+    sizes = np.abs(tape.box).max(axis=1)
+    return Pool(
+        boxes=np.empty((capacity, tape.n, 2)),
+        depths=np.empty(capacity, np.int64),
+        keys=np.empty(capacity),
+        order=np.arange(capacity),
+        counts=np.zeros(2, np.int64),
+        out=np.empty((_BATCH, tape.n, 2)),
+        unique=np.empty(_BATCH, np.int8),
+        units=np.where((sizes > _SMALLEST_UNIT) & (sizes < 1), sizes, 1.0),
+        scores=np.empty(tape.n),
+        current=np.empty((tape.n, 2)),
+        spare=np.empty((tape.n, 2)),
     )

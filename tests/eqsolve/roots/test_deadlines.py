@@ -3,8 +3,10 @@
 import pytest
 
 import eqsolve
+from eqsolve.api.result import coded_notes
 from eqsolve.core import clock
 from eqsolve.model import precise
+from eqsolve.records.notes import TimeLimit
 
 SECONDS_FOR_A_CALL = 0.01
 
@@ -29,4 +31,4 @@ def test_high_precision_stops_at_the_limit(text, monkeypatch):
     monkeypatch.setattr(clock, "working_time", lambda: SECONDS_FOR_A_CALL * len(calls))
     result = eqsolve.solve(text, time_limit=1)
     assert 1 < clock.working_time() < 2
-    assert not result.complete and any("time limit" in note for note in result.notes)
+    assert not result.complete and TimeLimit(1) in coded_notes(result)

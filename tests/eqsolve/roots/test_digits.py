@@ -6,6 +6,8 @@ import mpmath
 import pytest
 
 import eqsolve
+from eqsolve.api.result import coded_notes
+from eqsolve.records.notes import Unpolished
 
 mp = mpmath.mp.clone()
 mp.dps = 80
@@ -51,4 +53,4 @@ def test_a_root_that_is_not_polished_has_only_digits_that_are_settled(monkeypatc
     monkeypatch.setattr("eqsolve.roots.judge.polish.Polisher.nearest_floats", lambda *_: None)
     result = eqsolve.solve("exp(x) = 1 + 1.23456789012e-9")
     assert "1.234567889".startswith(f"{result.roots[0]['x']:.15e}".partition("e")[0].rstrip("0")[:-1])
-    assert "could not be polished" in result.notes[-1]
+    assert Unpolished() in coded_notes(result)

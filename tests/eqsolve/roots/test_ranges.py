@@ -9,6 +9,8 @@ import pytest
 import sympy
 
 import eqsolve
+from eqsolve.api.result import coded_notes
+from eqsolve.records.notes import JustOutside
 
 
 def xs(result):
@@ -87,7 +89,10 @@ def test_a_sympy_symbol_is_never_a_built_in_constant(name):
 )
 def test_a_root_within_rounding_outside_a_typed_end_is_noted(text, noted):
     result = eqsolve.solve(text)
-    assert result.status == "no-root" and any("just outside" in note for note in result.notes) == noted
+    assert (
+        result.status == "no-root"
+        and any(isinstance(note, JustOutside) for note in coded_notes(result)) == noted
+    )
 
 
 @pytest.mark.parametrize("unknowns", [1, 17])

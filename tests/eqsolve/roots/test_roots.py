@@ -5,10 +5,17 @@ import pytest
 from support import cases, each
 
 import eqsolve
+from eqsolve.api.result import coded_notes
+from eqsolve.api.system import source_of
+from eqsolve.records import notes
 from eqsolve.roots.judge.judge import Judge
 from eqsolve.roots.prove.prover import Prover
 
 ROOT2 = math.sqrt(2)
+
+
+def kinds(result):
+    return {type(note) for note in coded_notes(result)}
 
 
 def points(result):
@@ -146,7 +153,7 @@ LOOKALIKES = [
 
 @pytest.mark.parametrize(("text", "point"), LOOKALIKES, ids=[text for text, _ in LOOKALIKES])
 def test_the_judge_refuses_holes_asymptotes_and_near_misses(text, point):
-    judge = Judge(eqsolve.parse(text)._tape)
+    judge = Judge(source_of(eqsolve.parse(text)).tape)
     with np.errstate(all="ignore"):
         assert judge.verify(np.array(point, dtype=float)) is None
 
@@ -165,7 +172,7 @@ def test_the_judge_refuses_holes_asymptotes_and_near_misses(text, point):
 )
 def test_a_finished_search_lists_no_hole_or_near_miss(text):
     result = eqsolve.solve(text, time_limit=math.inf)
-    assert result.roots == [] and "The search is finished" in result.notes[-1]
+    assert result.roots == [] and kinds(result) & {notes.HiddenByRounding, notes.DoubtfulPoint}
 
 
 def test_infinitely_many_roots_give_those_nearest_zero():
@@ -173,14 +180,14 @@ def test_infinitely_many_roots_give_those_nearest_zero():
     assert [root["x"] for root in result.roots] == pytest.approx(
         [(k + 0.5) * math.pi for k in range(-10, 10)]
     )
-    assert not result.complete and "more roots" in result.notes[0]
+    assert not result.complete and notes.MoreRoots(20) in coded_notes(result)
 
 
 @pytest.mark.parametrize("text", ["x^2 + y^2 = 3", "x + y = 1; 2x + 2y = 2", "abs(x) = x"])
 def test_a_continuum_gives_one_sample(text):
     result = eqsolve.solve(text)
     (root,) = result.roots
-    assert root.residual < 1e-14 and not root.proven and any("not isolated" in note for note in result.notes)
+    assert root.residual < 1e-14 and not root.proven and notes.Continuum in kinds(result)
 
 
 def test_an_inconsistent_system_gets_its_least_squares_point():
@@ -217,7 +224,7 @@ HARD = next(case for case in cases("systems") if case["name"] == "ibex_bellido")
 
 def test_the_time_limit_claims_nothing():
     result = eqsolve.solve(HARD["equations"], bounds=HARD["bounds"], time_limit=1e-6)
-    assert result.status != "no-root" and not result.complete and "time limit" in result.notes[-1]
+    assert result.status != "no-root" and not result.complete and notes.TimeLimit in kinds(result)
 
 
 def test_an_interrupt_returns_what_was_found(monkeypatch):
@@ -230,12 +237,12 @@ def test_an_interrupt_returns_what_was_found(monkeypatch):
 
     monkeypatch.setattr(Prover, "advance", interrupted)
     result = eqsolve.solve(HARD["equations"], bounds=HARD["bounds"])
-    assert result.roots and not result.complete and "interrupted" in result.notes[-1]
+    assert result.roots and not result.complete and notes.Interrupted in kinds(result)
 
 
 def test_far_boxes_that_were_given_up_are_not_judged(monkeypatch):
     judged = []
-    monkeypatch.setattr("eqsolve.roots.search._OPEN_ENDED_SHARE", 100)  # as on a fast machine
+    monkeypatch.setattr("eqsolve.roots.turns._OPEN_ENDED_SHARE", 100)  # as on a fast machine
     monkeypatch.setattr(
         "eqsolve.roots.judge.judge.Judge.limit_from", lambda _, x: judged.append(abs(x).max())
     )

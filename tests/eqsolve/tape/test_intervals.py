@@ -8,14 +8,15 @@ import pytest
 from hypothesis import assume, example, given, settings
 from hypothesis import strategies as st
 
-from eqsolve.tape import backward, intervals
+from eqsolve.model.functions import FUNCTIONS
+from eqsolve.tape import backward, ranges
 from eqsolve.tape import program as p
 from eqsolve.tape.rounding import meet
 
 mp = mpmath.mp.clone()
 mp.prec = 2300  # sums of any two floats are exact
 
-EXACT = {name: (lambda x, y, name=name: getattr(mp, name)(x)) for name in p.OPCODES if hasattr(mp, name)} | {
+EXACT = {name: (lambda x, y, name=name: getattr(mp, name)(x)) for name in FUNCTIONS if hasattr(mp, name)} | {
     "add": lambda x, y: x + y,
     "sub": lambda x, y: x - y,
     "mul": lambda x, y: x * y,
@@ -28,16 +29,16 @@ EXACT = {name: (lambda x, y, name=name: getattr(mp, name)(x)) for name in p.OPCO
     "min": min,
     "max": max,
 }
-CODES = p.OPCODES | {"add": p.ADD, "sub": p.SUB, "mul": p.MUL, "div": p.DIV, "powi": p.POWI}
+CODES = {name: op for name, op in p.OPCODES.items() if name != "input"}
+OF_ONE_ARGUMENT = {name for name, entry in FUNCTIONS.items() if entry.second_slope is None}
 EXPONENTS = {"powi": [2.0, 3.0, 4.0, 7.0, 150.0], "pow": [0.3, 1.5, -0.7, 41.5], "oddpow": [1 / 3, 5 / 3]}
 
 
 @numba.njit
 def there_and_back(op, a, b, c, d, e, f):
-    low, high = intervals.forward(op, a, b, c, d)
-    e, f = max(e, low), min(f, high)
-    first, second = backward.arguments(op, a, b, c, d, e, f)
-    return (low, high), meet(first[0], first[1], a, b), meet(second[0], second[1], c, d)
+    result = ranges.forward(op, (a, b), (c, d))
+    first, second = backward.arguments(op, (a, b), (c, d), meet((e, f), result))
+    return result, meet(first, (a, b)), meet(second, (c, d))
 
 
 NUMBERS = st.one_of(
@@ -73,7 +74,7 @@ def test_no_value_and_no_argument_is_lost(name, first, second, pick, slack):
     (a, x, b), (c, y, d) = first, second
     if name in EXPONENTS:
         c = y = d = EXPONENTS[name][pick % len(EXPONENTS[name])]
-    elif CODES[name] >= p.EXP:
+    elif name in OF_ONE_ARGUMENT:
         c, y, d = a, x, b
     assume(
         abs(x)
@@ -92,7 +93,7 @@ def test_no_value_and_no_argument_is_lost(name, first, second, pick, slack):
 
 @pytest.mark.parametrize("name", sorted(set(CODES) - {"acosh"}))
 def test_a_point_gives_a_tight_interval_and_back(name):
-    y = EXPONENTS[name][0] if name in EXPONENTS else 0.7 if CODES[name] >= p.EXP else 0.4
+    y = EXPONENTS[name][0] if name in EXPONENTS else 0.7 if name in OF_ONE_ARGUMENT else 0.4
     z = float(EXACT[name](mp.mpf(0.7), mp.mpf(y)))
     assert there_and_back(CODES[name], 0.7, 0.7, y, y, z, z)[0] == pytest.approx((z, z), rel=1e-14)
     if name not in ("sign", "atan2", "min"):

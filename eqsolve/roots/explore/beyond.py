@@ -7,9 +7,10 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import NamedTuple
 
-from eqsolve.language.lowering import Condition
-from eqsolve.model.graph import NotRepresentable, Rational
+from eqsolve.model.algebra import Rational
+from eqsolve.model.graph import NotRepresentable
 from eqsolve.model.problem import Limit, Problem
+from eqsolve.tape import boxes
 from eqsolve.tape.tape import Tape
 
 _FEWEST_DIGITS = 3  # a shorter end, such as 0.5, is taken to be meant exactly
@@ -36,16 +37,13 @@ def _rounding(end: Rational) -> Fraction | None:
 
 def _beyond(problem: Problem, limit: Limit, far_end: Rational) -> Problem:
     g = problem.graph
-    far = g.number(far_end)
-    old_gap = g.sum([(limit.unknown, limit.sign), (limit.value, -limit.sign)])
-    far_gap = g.sum([(limit.unknown, limit.sign), (far, -limit.sign)])
-    conditions = [each for each in problem.conditions if each.domain or each.node != old_gap]
-    conditions += [Condition(g.sum([(old_gap, -1)]), ">", False), Condition(far_gap, ">=", False)]
+    past_the_end = Limit(limit.unknown, -limit.sign, limit.value, strict=True)
+    within_rounding = Limit(limit.unknown, limit.sign, g.number(far_end))
+    dropped = limit.condition(g).node
+    conditions = [each for each in problem.conditions if each.domain or each.node != dropped]
+    conditions += [past_the_end.condition(g), within_rounding.condition(g)]
     limits = [each for each in problem.limits if each != limit]
-    limits += [
-        Limit(limit.unknown, -limit.sign, limit.value, True),
-        Limit(limit.unknown, limit.sign, far, False),
-    ]
+    limits += [past_the_end, within_rounding]
     return dataclasses.replace(problem, conditions=conditions, limits=limits)
 
 
@@ -64,8 +62,8 @@ def slivers(tape: Tape) -> Iterator[Sliver]:
         low, high = sorted((float(end), float(far_end)))
         box = tape.box.copy()
         box[index] = math.nextafter(low, -math.inf), math.nextafter(high, math.inf)
-        residuals = tape.enclose_jacobian(box)[0]
-        if (residuals[:, 0] > 0).any() or (residuals[:, 1] < 0).any():
+        residuals = tape.enclose(box).residuals
+        if (boxes.lows(residuals) > 0).any() or (boxes.highs(residuals) < 0).any():
             continue
         try:
             yield Sliver(_beyond(problem, limit, far_end), index, float(end))

@@ -1,0 +1,84 @@
+"""Roots by name, as users get them."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+from typing import Any, TypeAlias
+
+from eqsolve.core.plain import strict
+
+Region: TypeAlias = dict[str, tuple[float, float]]
+
+
+class Status(StrEnum):
+    """The outcome of `solve`. Each member equals its string."""
+
+    SOLVED = "solved"
+    NO_ROOT = "no-root"  # proved, for the region
+    NOT_FOUND = "not-found"
+
+
+@dataclass(frozen=True)
+class Root:
+    """One root. `root["x"]` gives the value of x.
+
+    Attributes
+    ----------
+    values : dict
+        The value of each unknown.
+    residual : float
+        The sum of the absolute residuals at `values`.
+    proven : bool
+        Interval arithmetic showed exactly one root within `enclosure`.
+    enclosure : dict or None
+        For a proven root, (low, high) for each unknown.
+    """
+
+    values: dict[str, float]
+    residual: float
+    proven: bool = False
+    enclosure: Region | None = None
+
+    def __getitem__(self, name: object) -> float:
+        return self.values[str(name)]
+
+    def to_dict(self) -> dict[str, Any]:
+        """The root as it appears in JSON."""
+        return strict(
+            {
+                "values": self.values,
+                "residual": self.residual,
+                "proven": self.proven,
+                "enclosure": self.enclosure,
+            }
+        )
+
+
+@dataclass(frozen=True)
+class BestFit:
+    """The least-squares point of a system with no root found. It is not a root.
+
+    Attributes
+    ----------
+    values : dict
+        The value of each unknown.
+    residual : float
+        The sum of the absolute residuals there.
+    """
+
+    values: dict[str, float]
+    residual: float
+
+
+@dataclass(frozen=True)
+class Answer:
+    variables: list[str]
+    roots: list[Root]
+    complete: bool
+    region: Region
+    best_fit: BestFit | None
+
+    @property
+    def status(self) -> Status:
+        if self.roots:
+            return Status.SOLVED
+        return Status.NO_ROOT if self.complete else Status.NOT_FOUND
