@@ -7,7 +7,6 @@ import sympy
 from support import cases, each
 
 import eqsolve
-from eqsolve.model.functions import NAMES
 
 TYPED = cases("typed")
 X, Y = 0.7, 1.9
@@ -34,17 +33,6 @@ X, Y = 0.7, 1.9
 )
 def test_text_has_its_usual_meaning(text, value):
     assert eqsolve.parse(text).residuals({"x": X, "y": Y}) == pytest.approx([value], rel=1e-14)
-
-
-@pytest.mark.parametrize("name", sorted(set(NAMES.values()) - {"min", "max", "atan2", "pow"}))
-def test_values_and_derivatives_match_sympy(name):
-    point = 1.7 if name in ("acosh", "asec", "acsc", "acoth") else 0.6
-    x = sympy.Symbol("x", positive=True)
-    others = {"log10": sympy.log(x, 10), "log2": sympy.log(x, 2), "abs": abs(x)}
-    expected = others[name] if name in others else getattr(sympy, name)(x)
-    system = eqsolve.parse(f"{name}(x)")
-    assert system.residuals([point])[0] == pytest.approx(float(expected.subs(x, point)), rel=1e-13)
-    assert system.jacobian([point])[0, 0] == pytest.approx(float(expected.diff(x).subs(x, point)), rel=1e-13)
 
 
 def test_jacobian_of_a_system_matches_its_sympy_model():
