@@ -8,8 +8,11 @@ from numpy.typing import NDArray
 from eqsolve.core.errors import InputError
 
 Floats: TypeAlias = NDArray[np.float64]
+Bools: TypeAlias = NDArray[np.bool_]
 Ints: TypeAlias = NDArray[np.integer[Any]]
 Seed: TypeAlias = "int | np.random.Generator | np.random.SeedSequence | None"
+
+_SEED_LIMIT = 2**63  # every seed below it fits a signed 64-bit integer
 
 
 def generator(rng: Seed) -> "np.random.Generator":
@@ -21,4 +24,4 @@ def generator(rng: Seed) -> "np.random.Generator":
 
 def seeds(rng: Seed, runs: int) -> list[int]:
     """One seed for each run, so that results do not depend on where or in what order runs are made."""
-    return generator(rng).integers(2**63, size=runs).tolist()
+    return generator(rng).integers(_SEED_LIMIT, size=runs).tolist()

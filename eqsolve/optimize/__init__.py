@@ -2,6 +2,6 @@
 
 from eqsolve.optimize._minimize import minimize, scipy_method
 from eqsolve.optimize.driver import METHODS, Optimizer
-from eqsolve.optimize.functions import FUNCTIONS, benchmark
+from eqsolve.optimize.functions import FUNCTIONS, Benchmark, benchmark
 
-__all__ = ["FUNCTIONS", "METHODS", "Optimizer", "benchmark", "minimize", "scipy_method"]
+__all__ = ["FUNCTIONS", "METHODS", "Benchmark", "Optimizer", "benchmark", "minimize", "scipy_method"]

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -10,19 +10,29 @@ from eqsolve.core.arrays import Floats
 from eqsolve.core.errors import InputError, count, one_of, real
 from eqsolve.optimize.methods.algorithm import Algorithm
 
+
+class _Range(NamedTuple):
+    least: int
+    most: float
+
+
 _COMMON: dict[str, Any] = {"iterations": None, "target": None, "x0": None, "init_bounds": None}
+_LARGEST = 1e6  # far beyond any useful setting
 _COUNTS = {
-    "population": (2, 1e6),
-    "iterations": (0, 1e12),
-    "bits": (2, 52),
-    "groups": (1, 1e6),
-    "leaps": (1, 1e6),
+    "population": _Range(2, _LARGEST),
+    "iterations": _Range(0, 1e12),
+    "bits": _Range(2, 52),  # a float holds no more
+    "groups": _Range(1, _LARGEST),
+    "leaps": _Range(1, _LARGEST),
 }
 _PROBABILITIES = ("mutation", "crossover", "scouts")
 
 
 def read_box(bounds: Any, what: str = "bounds", size: int | None = None) -> Floats:
-    """The rows `low` and `high`, from SciPy's Bounds or from (low, high) pairs."""
+    """The rows `low` and `high`, from SciPy's Bounds or from (low, high) pairs.
+
+    Given `size`, the number of variables, a single pair serves for them all.
+    """
     try:
         if hasattr(bounds, "lb"):
             box = np.array(np.broadcast_arrays(np.atleast_1d(bounds.lb), bounds.ub), dtype=float)
@@ -30,7 +40,8 @@ def read_box(bounds: Any, what: str = "bounds", size: int | None = None) -> Floa
             box = np.array(list(bounds), dtype=float).T
         if box.ndim != 2 or len(box) != 2 or not box.size:
             raise ValueError
-        box = np.broadcast_to(box, (2, size or box.shape[1])).copy()
+        variables = size or box.shape[1]
+        box = np.broadcast_to(box, (2, variables)).copy()
     except (TypeError, ValueError):
         raise InputError(
             f"{what} must be a Bounds object, or one (low, high) pair for each variable."
@@ -41,22 +52,34 @@ def read_box(bounds: Any, what: str = "bounds", size: int | None = None) -> Floa
     return box
 
 
+def _start_box(value: Any, box: Floats) -> Floats:
+    low, high = box
+    start = read_box(value, "init_bounds", len(low))
+    start_low, start_high = start
+    if (start_low < low).any() or (start_high > high).any():
+        raise InputError("init_bounds must lie inside bounds.")
+    return start
+
+
+def _start_point(value: Any, box: Floats) -> Floats:
+    low, high = box
+    point = np.array([real("The option x0", entry) for entry in np.ravel(value)])
+    if len(point) != len(low):
+        raise InputError(f"x0 has {len(point)} values, but there are {len(low)} variables.")
+    return np.clip(point, low, high)
+
+
 def _checked(name: str, value: Any, default: Any, box: Floats) -> Any:
     what = f"The option {name}"
-    if value is None and (default is None or name.endswith("_end")):
+    may_be_unset = default is None or name.endswith("_end")  # a schedule with no end is a constant
+    if value is None and may_be_unset:
         return None
     if name == "init_bounds":
-        start = read_box(value, name, box.shape[1])
-        if (start[0] < box[0]).any() or (start[1] > box[1]).any():
-            raise InputError("init_bounds must lie inside bounds.")
-        return start
+        return _start_box(value, box)
     if name == "x0":
-        point = np.array([real(what, entry) for entry in np.ravel(value)])
-        if point.shape != box[0].shape:
-            raise InputError(f"x0 has {point.size} values, but there are {box.shape[1]} variables.")
-        return np.clip(point, *box)
+        return _start_point(value, box)
     if name in _COUNTS:
-        return count(what, value, least=_COUNTS[name][0], most=_COUNTS[name][1])
+        return count(what, value, least=_COUNTS[name].least, most=_COUNTS[name].most)
     if isinstance(default, bool):
         if not isinstance(value, bool | np.bool_):
             raise InputError(f"{what} must be True or False, not {value!r}.")
@@ -65,12 +88,13 @@ def _checked(name: str, value: Any, default: Any, box: Floats) -> Any:
         return real(what, value, above=0)
     if name == "target":
         return real(what, value, infinite=True)
-    return real(what, value, least=0, most=1 if name in _PROBABILITIES else 1e6)
+    return real(what, value, least=0, most=1 if name in _PROBABILITIES else _LARGEST)
 
 
 def read_settings(
     algorithm: type[Algorithm], options: Mapping[str, Any] | None, box: Floats
 ) -> dict[str, Any]:
+    """Every setting of a method: the recommended ones, then the paper's if chosen, then those given."""
     if options is not None and not isinstance(options, Mapping):
         raise InputError(f"options must be a dict, not {type(options).__name__}.")
     given = dict(options or {})

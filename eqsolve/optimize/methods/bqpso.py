@@ -16,8 +16,12 @@ class BQPSO(QPSO):
     chains = 3
 
     def first_angles(self) -> Floats:
-        return np.stack([self.rng.uniform(0, top, self.shape) for top in (2 * np.pi, np.pi)], axis=1)
+        phi = self.rng.uniform(0, 2 * np.pi, self.shape)
+        theta = self.rng.uniform(0, np.pi, self.shape)
+        return np.stack([phi, theta], axis=1)
 
     def amplitudes(self, angles: Floats) -> Floats:
-        cos, sin = np.cos(angles), np.sin(angles)  # of phi, then of theta
-        return np.concatenate([cos[:, 0] * sin[:, 1], sin[:, 0] * sin[:, 1], cos[:, 1]])
+        """The x, y and z of each qubit on the Bloch sphere."""
+        cos_phi, cos_theta = np.cos(angles).swapaxes(0, 1)
+        sin_phi, sin_theta = np.sin(angles).swapaxes(0, 1)
+        return np.concatenate([cos_phi * sin_theta, sin_phi * sin_theta, cos_theta])

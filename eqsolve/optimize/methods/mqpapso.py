@@ -18,29 +18,32 @@ class MQPAPSO(Algorithm):
 
     @property
     def qubits(self) -> int:
-        return (self.shape[1] - 1).bit_length() + 1
+        """ceil(log2(variables)) + 1."""
+        return (self.variables - 1).bit_length() + 1
 
     def evaluations(self, iterations: int) -> int:
-        return self.shape[0] * (self.qubits * iterations + 1)
+        return self.population * (self.qubits * iterations + 1)
 
     def decode(self, angles: Floats) -> Floats:
         """The Kronecker product of the qubits, the first being the most significant."""
-        pairs, amplitudes = np.stack([np.cos(angles), np.sin(angles)], axis=-1), np.ones((len(angles), 1))
+        pairs = np.stack([np.cos(angles), np.sin(angles)], axis=-1)
+        amplitudes = np.ones((self.population, 1))
         for j in range(self.qubits):
-            amplitudes = (amplitudes[:, :, None] * pairs[:, None, j]).reshape(len(angles), -1)
-        return self.from_amplitudes(amplitudes[:, : self.shape[1]])
+            amplitudes = (amplitudes[:, :, None] * pairs[:, None, j]).reshape(self.population, -1)
+        return self.from_amplitudes(amplitudes[:, : self.variables])
 
     def search(self) -> Search:
-        angles = self.rng.uniform(0, 2 * np.pi, (self.shape[0], self.qubits))
-        bests = Bests(angles, (yield self.decode(angles)))
+        angles = self.rng.uniform(0, 2 * np.pi, (self.population, self.qubits))
+        values = yield self.decode(angles)
+        bests = Bests(angles, values)
         while True:
             self.iteration += 1
             for j in range(self.qubits):
-                (r1, r2), before = self.rng.random((2, len(angles))), angles[:, j].copy()
-                pull = r1 * np.sign(wrap(bests.states[:, j] - before)) + r2 * np.sign(
-                    wrap(bests.leader[j] - before)
-                )
-                angles[:, j] = (before + self.settings["step"] * pull) % (2 * np.pi)
+                before = angles[:, j].copy()
+                r1, r2 = self.rng.random((2, self.population))
+                own = r1 * np.sign(wrap(bests.states[:, j] - before))
+                social = r2 * np.sign(wrap(bests.leader[j] - before))
+                angles[:, j] = (before + self.settings["step"] * (own + social)) % (2 * np.pi)
                 values = yield self.decode(angles)
                 failed = values >= bests.values
                 bests.remember(angles, values)

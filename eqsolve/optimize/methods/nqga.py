@@ -8,7 +8,7 @@ import math
 import numpy as np
 
 from eqsolve.optimize.methods.algorithm import Search
-from eqsolve.optimize.methods.bits import Genetic
+from eqsolve.optimize.methods.bits import EVEN_ODDS, Genetic
 
 
 class NQGA(Genetic):
@@ -22,11 +22,16 @@ class NQGA(Genetic):
     }
 
     def search(self) -> Search:
-        count, epsilon = self.shape[0], self.settings["epsilon"]
-        angles = np.full(self.genes, np.pi / 4)
-        rates = (np.arange(1, count + 1)[:, None] / count + self.settings["h"]) * self.settings["step"]
+        epsilon = self.settings["epsilon"]  # keeps every bit from becoming certain
+        angles = np.full(self.genes, EVEN_ODDS)
+        # Each member turns at a rate of its own, from slow for the first to fast for the last.
+        ranks = np.arange(1, self.population + 1)[:, None]
+        rates = (ranks / self.population + self.settings["h"]) * self.settings["step"]
         while True:
             self.iteration += 1
             bits = self.observe(angles)
-            self.keep_best(bits, (yield self.decode(bits)))
-            angles = np.clip(angles + (self.best - np.sin(angles) ** 2) * rates, epsilon, np.pi / 2 - epsilon)
+            values = yield self.decode(bits)
+            self.keep_best(bits, values)
+            chance_of_one = np.sin(angles) ** 2
+            turn = (self.best - chance_of_one) * rates
+            angles = np.clip(angles + turn, epsilon, np.pi / 2 - epsilon)

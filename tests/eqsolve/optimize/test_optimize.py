@@ -9,7 +9,7 @@ import scipy.optimize
 import control_tuning
 import eqsolve
 from eqsolve import InputError
-from eqsolve.optimize import FUNCTIONS, METHODS, Optimizer, benchmark, minimize, scipy_method
+from eqsolve.optimize import FUNCTIONS, METHODS, Benchmark, Optimizer, benchmark, minimize, scipy_method
 
 BOX = [(-3, 5), (1, 2), (7, 7)]
 every_method = pytest.mark.parametrize("method", METHODS)
@@ -24,8 +24,13 @@ def bowl(x):
 @pytest.mark.parametrize("settings", ["recommended", "paper"])
 def test_budget_box_and_history(method, budget, settings):
     seen = []
+
+    def watched_bowl(x):
+        seen.append(x)
+        return bowl(x)
+
     result = minimize(
-        lambda x: seen.append(x) or bowl(x),
+        watched_bowl,
         BOX,
         method=method,
         max_evals=budget,
@@ -84,9 +89,9 @@ def test_callback_sees_each_iteration_and_can_stop(method):
 def test_as_a_scipy_method(method):
     result = scipy.optimize.minimize(
         lambda x, lift: bowl(x) + lift,
-        [1, 1.25],
-        (2,),
-        scipy_method(method),
+        x0=[1, 1.25],
+        args=(2,),
+        method=scipy_method(method),
         bounds=BOX[:2],
         options={"maxiter": 3, "rng": 0},
     )
@@ -118,22 +123,23 @@ def test_dask_gives_the_same_answers():
     from dask.distributed import Client, LocalCluster
 
     function = benchmark("rastrigin", 3)
+
+    def answers(workers):
+        result = minimize(function, function.bounds, max_evals=60, rng=0, workers=workers)
+        (row,) = eqsolve.compare("x^2 = 2", methods=["newton"], runs=3, workers=workers).rows
+        return result.x.tolist(), row["start"]
+
     with (
         LocalCluster(n_workers=2, host="127.0.0.1", dashboard_address=None) as cluster,
         Client(cluster) as client,
     ):
-        spread, alone = (
-            minimize(function, function.bounds, max_evals=60, rng=0, workers=w) for w in (client.map, 1)
-        )
-        rows = [
-            eqsolve.compare("x^2 = 2", methods=["newton"], runs=3, workers=w).rows[0] for w in (client.map, 1)
-        ]
-    assert spread.x.tolist() == alone.x.tolist() and rows[0]["start"] == rows[1]["start"]
+        assert answers(client.map) == answers(1)
 
 
 @pytest.mark.parametrize("name", FUNCTIONS)
 def test_each_function_is_least_at_its_optimum(name):
     function = benchmark(name, 2 if name == "foxholes" else 4, shift=1.5, rotate=True)
+    assert isinstance(function, Benchmark)
     nearby = function.optimum[:, None] + np.random.default_rng(0).normal(size=(len(function.bounds), 200))
     least = {"foxholes": -1.002, "sinc": -1}.get(name, 0)
     assert function(function.optimum) == pytest.approx(least, abs=1e-5) and function(nearby).min() > least
@@ -142,6 +148,5 @@ def test_each_function_is_least_at_its_optimum(name):
 def test_functions_match_independent_values():
     x = [0.5, -1.0, 2.0, 3.0]
     assert benchmark("rosenbrock", 4)(x) == pytest.approx(scipy.optimize.rosen(x))
-    assert [
-        benchmark(name, 4)(x) for name in ("rastrigin", "schwefel-1.2", "schwefel-2.22")
-    ] == pytest.approx([34.25, 23, 9.5])
+    for name, expected in {"rastrigin": 34.25, "schwefel-1.2": 23, "schwefel-2.22": 9.5}.items():
+        assert benchmark(name, 4)(x) == pytest.approx(expected)

@@ -13,7 +13,9 @@ class Scripted:
     """`uniform` gives the scripted arrays in turn; `random` gives scripted arrays, then always `level`."""
 
     def __init__(self, uniforms=(), randoms=(), level=0.25):
-        self.uniforms, self.randoms, self.level = list(uniforms), list(randoms), level
+        self.uniforms = list(uniforms)
+        self.randoms = list(randoms)
+        self.level = level
 
     def uniform(self, low, high, shape):
         return np.array(self.uniforms.pop(0), dtype=float).reshape(shape)
@@ -25,13 +27,25 @@ class Scripted:
         return np.arange(size)
 
 
+class FixedSobol:
+    def __init__(self, dimension, rng):
+        pass
+
+    def random(self, count):
+        return np.array([[0.5, 0.2], [0.1, 0.9]])
+
+
 def start(method, rng, box=((-10,), (10,)), **options):
-    box, kind = np.array(box, dtype=float), ALGORITHMS[method]
-    algorithm = kind(box, read_settings(kind, {"settings": "paper", "population": 2, **options}, box), rng)
-    search = algorithm.search()
-    return next(
-        search
-    ).ravel().tolist(), lambda *values: search.send(np.array(values, dtype=float)).ravel().tolist()
+    """A method's first points, and a function that tells their values and returns the next points."""
+    box = np.array(box, dtype=float)
+    kind = ALGORITHMS[method]
+    settings = read_settings(kind, {"settings": "paper", "population": 2, **options}, box)
+    search = kind(box, settings, rng).search()
+
+    def tell(*values):
+        return search.send(np.array(values, dtype=float)).ravel().tolist()
+
+    return next(search).ravel().tolist(), tell
 
 
 def test_pso():
@@ -50,7 +64,9 @@ def test_qpso_turns_the_short_way(mutation):
 
 def test_bqpso():
     _, tell = start("bqpso", Scripted([[1.0, 2.0], [0.4, 3.0]]), mutation=0)
-    (p1, t1), (p2, t2) = (1.5, 1.7), (2.0, 3.0)  # the first moves half way to the second, whose z point won
+    # The first moves half way to the second, whose z point won.
+    p1, t1 = 1.5, 1.7
+    p2, t2 = 2.0, 3.0
     expected = [cos(p1) * sin(t1), cos(p2) * sin(t2), sin(p1) * sin(t1), sin(p2) * sin(t2), cos(t1), cos(t2)]
     assert tell(5, 9, 5, 9, 5, 1) == pytest.approx([10 * value for value in expected])
 
@@ -71,18 +87,16 @@ def test_qdpso_refreshes_the_leader_at_once():
 @pytest.mark.parametrize("box_aware", [False, True])
 @pytest.mark.parametrize("method", ["som-qpso1", "som-qpso2"])
 def test_sobol_mutation(monkeypatch, method, box_aware):
-    monkeypatch.setattr(
-        "scipy.stats.qmc.Sobol",
-        lambda *_, **__: type("Fixed", (), {"random": lambda _, n: np.array([[0.5, 0.2], [0.1, 0.9]])})(),
-    )
+    monkeypatch.setattr("scipy.stats.qmc.Sobol", FixedSobol)
     _, tell = start(method, Scripted([[2, 8]]), box_aware=box_aware)
     x = tell(1, 5)
     assert x == pytest.approx([2 - 3 * log(2), 5 - 3 * log(2)])
     numbers = [0.5 + 0.2 / log(0.5), 0.1 + 0.9 / log(0.1)]
     mutants = [2 - 0.1 * 20 * s for s in numbers] if box_aware else numbers
     assert tell(9, 9) == pytest.approx(mutants)
-    own = [2, mutants[0] if method == "som-qpso2" else 8]
-    x[1] = mutants[0] if method == "som-qpso2" else x[1]
+    own = [2, 8]
+    if method == "som-qpso2":  # the winning mutant replaces the worse particle
+        own[1] = x[1] = mutants[0]
     assert tell(0, 9) == pytest.approx(
         [(p + mutants[0]) / 2 - abs(sum(own) / 2 - a) * log(2) for p, a in zip(own, x, strict=True)]
     )
