@@ -2,17 +2,27 @@
 
 import itertools
 from collections import Counter
+from collections.abc import Iterator
 
-from eqsolve.language.tree import Statement, Tree, show_statement, walk
+from eqsolve.language.tree import Statement, Tree, is_from_degrees, show_statement, walk
 from eqsolve.model.functions import NAMES
+
+_SIGN_REACH = 3  # characters: a + and up to two spaces
+_LIKELY_DEGREES = (10, 360)  # a whole angle in this range is seldom meant as radians
+_USUAL_UNKNOWNS = ("x", "y", "z")
+# These two keep the search for joined names short in a large system.
+_MOST_NAMES = 200
+_LONGEST_HEAD = 7  # characters
 
 
 def _opening_sign(tree: Tree) -> str:
     """The + or - that a statement was typed with first, if any. A lone + leaves no trace in the tree."""
-    _, column, source = tree.place
-    if source[column - 1 : column] in ("+", "-", "−"):
-        return source[column - 1]
-    return "+" if source[max(column - 4, 0) : column - 1].rstrip().endswith("+") else ""
+    source = tree.place.source
+    start = tree.place.offset
+    if source.startswith(("+", "-", "−"), start):
+        return source[start]
+    just_before = source[max(start - _SIGN_REACH, 0) : start]
+    return "+" if just_before.rstrip().endswith("+") else ""
 
 
 def continuation_notes(statements: list[Statement]) -> list[str]:
@@ -21,7 +31,9 @@ def continuation_notes(statements: list[Statement]) -> list[str]:
     for above, below in itertools.pairwise(statements):
         first = below.sides[0]
         sign = _opening_sign(first)
-        if not sign or below.joint or bool(above.relations) == bool(below.relations):
+        # The two halves of a broken equation have one relation between them.
+        could_be_halves = bool(above.relations) != bool(below.relations)
+        if not sign or below.joint or not could_be_halves:
             continue
         if sign == "+":
             raise first.place.error(
@@ -34,47 +46,68 @@ def continuation_notes(statements: list[Statement]) -> list[str]:
 def reading_notes(
     statements: list[Statement], unknowns: list[str], used: set[str], builtin: set[str]
 ) -> list[str]:
-    calls: dict[str, Tree] = {}
-    notes: dict[str, None] = {}
-    mentions: Counter[str] = Counter()
-    degrees = False
-    for tree in walk(*(side for statement in statements for side in statement.sides)):
-        if tree.kind == "name":
-            mentions[tree.text] += 1
-        elif tree.kind == "product":
-            degrees |= tree.text == "**/" and (tree.parts[1].text, tree.parts[2].text) == ("π", "180")
-        elif tree.kind == "call":
-            calls.setdefault(tree.text, tree)
-            angle = tree.parts[0].text
-            if tree.text in ("sin", "cos", "tan") and angle.isdigit() and 10 <= float(angle) <= 360:
-                notes[f"{tree.text}({angle}) is in radians; write {angle}° for degrees."] = None
-    if "log" in calls and "ln" in calls:
-        raise calls["log"].place.error(
+    """Notes on functions, constants and names that could have been meant in another way.
+
+    `used` holds every name in the equations, and `builtin` those of π, pi and e that keep their meaning.
+    """
+    trees = list(walk(*(side for statement in statements for side in statement.sides)))
+    calls = [tree for tree in trees if tree.kind == "call"]
+    notes = [*_radian_notes(calls), *_logarithm_notes(calls)]
+    if "e" in used and "e" in builtin:
+        notes.append("e is Euler's number; give it a value or a range to use it as your own name.")
+    if any(is_from_degrees(tree) for tree in trees if tree.kind == "product"):
+        notes.append("° is read as π/180, so angles in the result are in radians.")
+    if any(call.text == "acot" for call in calls):
+        notes.append("acot(x) is atan(1/x), which lies between -π/2 and π/2.")
+    mentions = Counter(tree.text for tree in trees if tree.kind == "name")
+    constants = used.difference(unknowns, builtin)
+    unused = {name for name in constants if mentions[name] == 1}  # named only where they are defined
+    notes += _joined_unknown_notes(unknowns, used, unused)
+    notes += _joined_constant_notes(unused, set(unknowns))
+    return list(dict.fromkeys(notes))  # each once, in order
+
+
+def _radian_notes(calls: list[Tree]) -> Iterator[str]:
+    least, most = _LIKELY_DEGREES
+    for call in calls:
+        angle = call.parts[0].text
+        if call.text in ("sin", "cos", "tan") and angle.isdigit() and least <= float(angle) <= most:
+            yield f"{call.text}({angle}) is in radians; write {angle}° for degrees."
+
+
+def _logarithm_notes(calls: list[Tree]) -> list[str]:
+    logs = [call for call in calls if call.text == "log"]
+    if not logs:
+        return []
+    if any(call.text == "ln" for call in calls):
+        raise logs[0].place.error(
             "'log' beside 'ln' can be read in two ways. Write log10(x) for base 10, or ln(x) for base e."
         )
-    if "log" in calls:
-        notes["log is the natural logarithm; write log10 for base 10."] = None
-    if "e" in used and "e" in builtin:
-        notes["e is Euler's number; give it a value or a range to use it as your own name."] = None
-    if degrees:
-        notes["° is read as π/180, so angles in the result are in radians."] = None
-    if "acot" in calls:
-        notes["acot(x) is atan(1/x), which lies between -π/2 and π/2."] = None
-    idle = {name for name in used.difference(unknowns, builtin) if mentions[name] == 1}
-    for name in unknowns[:200]:
-        for cut in range(1, min(len(name), 8)):
-            head, tail = name[:cut], name[cut:]
-            if head in NAMES and (tail in used or tail in ("x", "y", "z")):
-                notes[f"{name} is read as one unknown; write {head}({tail}) for the function."] = None
+    return ["log is the natural logarithm; write log10 for base 10."]
+
+
+def _cuts(name: str) -> Iterator[tuple[str, str]]:
+    """The ways to cut a name into a head and a tail: sinx gives s|inx, si|nx and sin|x."""
+    for length in range(1, min(len(name), _LONGEST_HEAD + 1)):
+        yield name[:length], name[length:]
+
+
+def _joined_unknown_notes(unknowns: list[str], used: set[str], unused: set[str]) -> Iterator[str]:
+    """An unknown such as sinx or ax may be two names with no bracket or * between them."""
+    for name in unknowns[:_MOST_NAMES]:
+        for head, tail in _cuts(name):
+            if head in NAMES and (tail in used or tail in _USUAL_UNKNOWNS):
+                yield f"{name} is read as one unknown; write {head}({tail}) for the function."
             elif name.islower() and tail in used and (head in used or head == "pi"):
-                notes[f"{name} is read as one unknown; write {head}*{tail} for a product."] = None
-            elif name.isalpha() and (part := head if head in idle else tail) in idle:
-                notes[f"{name} is read as one unknown, and {part} is unused; write * for a product."] = None
-    for name in sorted(idle)[:200]:
-        for cut in range(1, min(len(name), 8)):
-            if name[:cut] in unknowns and name[cut:] in unknowns:
-                product = f"{name[:cut]}*{name[cut:]}"
-                notes[f"{name} is read as a constant that is never used; write {product} for a product."] = (
-                    None
-                )
-    return list(notes)
+                yield f"{name} is read as one unknown; write {head}*{tail} for a product."
+            elif name.isalpha() and (head in unused or tail in unused):
+                part = head if head in unused else tail
+                yield f"{name} is read as one unknown, and {part} is unused; write * for a product."
+
+
+def _joined_constant_notes(unused: set[str], unknowns: set[str]) -> Iterator[str]:
+    """`xy = 2` defines a constant. If nothing uses it, and x and y are unknowns, x*y = 2 was likely meant."""
+    for name in sorted(unused)[:_MOST_NAMES]:
+        for head, tail in _cuts(name):
+            if head in unknowns and tail in unknowns:
+                yield f"{name} is read as a constant that is never used; write {head}*{tail} for a product."

@@ -7,6 +7,7 @@ gets a statement of its own.
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from eqsolve.language.tokens import same_direction
 from eqsolve.language.tree import Statement, Tree, names_in, show, show_statement
 
 
@@ -16,18 +17,28 @@ class Expansion(NamedTuple):
 
 
 def _is_member(tree: Tree) -> bool:
-    """Whether a list can hold this: a name, or its size."""
-    return tree.kind == "name" or (
-        tree.kind == "call" and tree.text == "abs" and tree.parts[0].kind == "name"
-    )
+    """Whether a list can hold this: a name, or its size as in |x|."""
+    if tree.kind == "call" and tree.text == "abs":
+        return tree.parts[0].kind == "name"
+    return tree.kind == "name"
 
 
 def _is_bare(statement: Statement) -> bool:
-    return not statement.relations and _is_member(statement.sides[0])
+    """As `x` is in `x, y > 0`."""
+    return not statement.relations and _is_member(_left(statement))
 
 
 def _is_one_sided(statement: Statement) -> bool:
+    """As `y > 0` is, and neither `y = 0` nor `0 < y < 1`."""
     return len(statement.relations) == 1 and not statement.is_equation
+
+
+def _left(statement: Statement) -> Tree:
+    return statement.sides[0]
+
+
+def _right(statement: Statement) -> Tree:
+    return statement.sides[-1]
 
 
 def _groups(statements: list[Statement]) -> Iterator[list[Statement]]:
@@ -70,22 +81,23 @@ class _Expander:
         if rest[0].joint != "," or not _is_one_sided(closing):
             return False
         member, end = closing.sides
-        same_way = opening.relations[0][0] == closing.relations[0][0] != "!"
-        is_new = show(member) != show(opening.sides[1])
+        same_way = same_direction(opening.relations[0], closing.relations[0])
+        is_new = show(member) != show(_right(opening))
         return same_way and self.can_range(member) and is_new and self.is_constant(end)
 
     def add_list(self, opening: Statement | None, bare: list[Statement], closing: Statement | None) -> None:
-        members = [statement.sides[0] for statement in bare]
+        """In `0 < x, y, z < 1`, the opening is `0 < x`, `y` is bare, and the closing is `z < 1`."""
+        members = [_left(statement) for statement in bare]
         before: tuple[Tree, ...] = ()
         after: tuple[Tree, ...] = ()
         relations: tuple[str, ...] = ()
         if opening:
-            members.insert(0, opening.sides[1])
-            before = opening.sides[:1]
+            members.insert(0, _right(opening))
+            before = (_left(opening),)
             relations += opening.relations
         if closing:
-            members.append(closing.sides[0])
-            after = closing.sides[1:]
+            members.append(_left(closing))
+            after = (_right(closing),)
             relations += closing.relations
         self.statements += [Statement((*before, member, *after), relations) for member in members]
         if opening and closing and not bare:
@@ -96,24 +108,28 @@ class _Expander:
 
     def may_share_range(self, before: list[Statement], following: Statement) -> bool:
         """`x + y, x - y > 0` may be two conditions, while `x^2 - 4, x > 0` is an equation and its range."""
-        if following.joint != "," or not _is_one_sided(following) or self.is_constant(following.sides[0]):
+        if following.joint != "," or not _is_one_sided(following) or self.is_constant(_left(following)):
             return False
-        subject = following.sides[0]
-        return not (subject.kind == "name" and subject.text in names_in(*(each.sides[0] for each in before)))
+        subject = _left(following)
+        earlier_names = names_in(*map(_left, before))
+        is_range_of_earlier = subject.kind == "name" and subject.text in earlier_names
+        return not is_range_of_earlier
 
     def add_alone(self, group: list[Statement], at: int) -> None:
+        """Add a statement that is in no list, unless it looks as if it was meant to be."""
         statement = group[at]
         self.statements.append(statement)
         if statement.relations:
             return
-        tree = statement.sides[0]
+        tree = _left(statement)
         if _is_member(tree) or self.is_constant(tree):
             raise tree.place.error(
                 f"'{show(tree)}' stands alone in a list. Write each equation in full, as in x = 1; y = 2. "
                 "Only a range can be shared, as in x, y > 0."
             )
-        if at + 1 < len(group) and self.may_share_range(group[: at + 1], group[at + 1]):
-            shared = group[at + 1]._replace(sides=(tree, group[at + 1].sides[1]))
+        following = group[at + 1] if at + 1 < len(group) else None
+        if following and self.may_share_range(group[: at + 1], following):
+            shared = following._replace(sides=(tree, _right(following)))
             raise tree.place.error(
                 f"'{show(tree)}' can be read in two ways. "
                 f"Write {show_statement(statement)} or {show_statement(shared)}."
@@ -125,25 +141,29 @@ class _Expander:
             return
         at = 0
         while at < len(group):
-            opening = group[at] if self.opens_list(group[at]) else None
-            first = stop = at + 1 if opening else at
-            while stop < len(group) and _is_bare(group[stop]):
-                stop += 1
-            bare = group[first:stop]
-            closing = group[stop] if stop < len(group) else None
-            ends_list = closing is not None and _is_one_sided(closing) and _is_member(closing.sides[0])
-            if opening and closing and self.closes_range(opening, [*bare, closing]):
-                self.add_list(opening, bare, closing)
-                at = stop + 1
-            elif opening and bare and not ends_list:
-                self.add_list(opening, bare, None)
-                at = stop
-            elif bare and ends_list and not opening:
-                self.add_list(None, bare, closing)
-                at = stop + 1
-            else:
-                self.add_alone(group, at)
-                at += 1
+            at = self.add_next(group, at)
+
+    def add_next(self, group: list[Statement], at: int) -> int:
+        """Add the list or the single statement that starts at `at`, and return the index after it."""
+        opening = group[at] if self.opens_list(group[at]) else None
+        first = at + 1 if opening else at
+        stop = first
+        while stop < len(group) and _is_bare(group[stop]):
+            stop += 1
+        bare = group[first:stop]
+        closing = group[stop] if stop < len(group) else None
+        ends_list = closing is not None and _is_one_sided(closing) and _is_member(_left(closing))
+        if opening and closing and self.closes_range(opening, [*bare, closing]):  # 0 < x, y < 1
+            self.add_list(opening, bare, closing)
+            return stop + 1
+        if opening and bare and not ends_list:  # 0 < x, y
+            self.add_list(opening, bare, None)
+            return stop
+        if bare and ends_list and not opening:  # x, y > 0
+            self.add_list(None, bare, closing)
+            return stop + 1
+        self.add_alone(group, at)
+        return at + 1
 
 
 def expand_lists(statements: list[Statement], constants: set[str], fixed: set[str]) -> Expansion:

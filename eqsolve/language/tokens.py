@@ -10,17 +10,31 @@ from eqsolve.core.words import GREEK
 from eqsolve.model import limits
 from eqsolve.model.functions import NAMES
 
+# How much of a long line an error shows.
+_SHOWN_BEFORE = 60
+_SHOWN_AFTER = 40
+
 
 class Place(NamedTuple):
     line: int
-    column: int
-    source: str
+    column: int  # from 1, as editors count
+    source: str  # the text of the line
+
+    @property
+    def offset(self) -> int:
+        """The index in `source`."""
+        return self.column - 1
 
     def error(self, message: str) -> InputError:
-        start = max(0, self.column - 61)
-        excerpt = "".join(c if c.isprintable() else " " for c in self.source[start : self.column + 40])
-        pointer = f"\n  {excerpt}\n  {' ' * (self.column - 1 - start)}^" if excerpt.strip() else ""
-        return InputError(f"line {self.line}, column {self.column}: {message}{pointer}")
+        """The error, with an excerpt of the line and a pointer to this place."""
+        start = max(0, self.offset - _SHOWN_BEFORE)
+        stop = self.offset + 1 + _SHOWN_AFTER
+        excerpt = "".join(c if c.isprintable() else " " for c in self.source[start:stop])
+        text = f"line {self.line}, column {self.column}: {message}"
+        if excerpt.strip():
+            indent = " " * (self.offset - start)
+            text += f"\n  {excerpt}\n  {indent}^"
+        return InputError(text)
 
 
 class Token(NamedTuple):
@@ -30,28 +44,65 @@ class Token(NamedTuple):
     stop: int
 
 
+class Line(NamedTuple):
+    number: int
+    source: str
+    tokens: list[Token]  # the last is of the kind "end"
+
+
 CLOSERS = {"(": ")", "[": "]", "{": "}"}
 RELATIONS = ("=", "<", "<=", ">", ">=", "!=")
+SEPARATORS = (";", ",", "and")
+SIGNS = ("+", "-")
 STARTS_FACTOR = ("number", "name", "(", "[", "{", "√", "∛", "frac")
+_CLOSING = tuple(CLOSERS.values())
+_LESS = ("<", "<=")
+_GREATER = (">", ">=")
+
 _RAISED = "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻"
+_LOWERED = str.maketrans(_RAISED, "0123456789+-")
+# What Python counts as part of a word, less digits of every kind, fractions, _, π and the º typed for °.
 _LETTER = rf"[^\W\d_π{_RAISED}₀-₉¼-¾⅐-⅞º]"
-_SUBSCRIPT = r"(?:_\{(?:\\(?:text|mathrm)\{\w+\}|\w+)\})?"
+_SUBSCRIPT = r"(?:_\{(?:\\(?:text|mathrm)\{\w+\}|\w+)\})?"  # an optional _{max} or _{\text{max}}
+_COMMAND_ENDS = r"(?![a-zA-Z])"  # so that \left is not found in \leftarrow
+# One named group for each sort of token. The first that matches wins, and the last matches any character.
 _PATTERN = re.compile(
-    rf"""(?P<skip>[\s\u200b-\u200f\u2060\ufeff]+|\\[,;:!\ ]|\\left\s*\\\{{(?=\s*\\begin)|\\(?:left|right)\.
-        |\\(?:left|right|[bB]igg?[lr]?|displaystyle|nonumber|notag)(?![a-zA-Z]))
-    |(?P<gap>\$|\\[()\[\]]|\\q?quad(?![a-zA-Z])
-        |\\begin\{{(?:array|alignat\*?|alignedat)\}}\s*\{{[a-z|\d\ ]*\}}|\\(?:begin|end)\{{[a-z*]+\}})
-    |(?P<row>\\\\(?:\[\s*-?[\d.]+\s*(?:pt|em|ex|mm|cm)\s*\])?)
-    |(?P<conjunction>\\(?:text|mathrm)\{{\s*and\s*\}}|\\&|\\(?:land|wedge)(?![a-zA-Z])|∧)
-    |(?P<number>(?:[0-9]+(?:\.(?![*/^])[0-9]*)?|\.[0-9]+)(?:[eE][-+−]?[0-9]+)?)
-    |(?P<name>{_LETTER}(?:{_LETTER}|[0-9₀-₉]|_(?!\{{))*{_SUBSCRIPT})
-    |(?P<raised>[{_RAISED}]+)
-    |(?P<degree>\^\s*\\circ|\^\s*\{{\s*\\circ\s*\}})
-    |\\(?:mathrm|operatorname|text|mathit)\{{(?P<upright>{_LETTER}\w*)\}}
-    |(?P<command>\\[a-zA-Z]+(?:_[a-zA-Z0-9]+)?{_SUBSCRIPT})
-    |(?P<symbol>\.\*\*|\*\*|\.[*/^]|[<>=!~]=|\\[\\{{}}]|.)""",
+    rf"""
+    (?P<skip>                                       # what has no meaning:
+        [\s\u200b-\u200f\u2060\ufeff]+              #   spaces, including invisible ones
+        | \\[,;:!\ ]                                #   LaTeX's thin spaces
+        | \\left\s*\\\{{(?=\s*\\begin)              #   the brace before a system of equations
+        | \\(?:left|right)\.                        #   and its invisible partner
+        | \\(?:left|right|[bB]igg?[lr]?|displaystyle|nonumber|notag){_COMMAND_ENDS}
+    )
+    | (?P<gap>                                      # layout that may part two statements:
+        \$ | \\[()\[\]]                             #   the start or end of mathematics
+        | \\q?quad{_COMMAND_ENDS}                   #   a wide space
+        | \\begin\{{(?:array|alignat\*?|alignedat)\}}\s*\{{[a-z|\d\ ]*\}}  # an environment with its columns
+        | \\(?:begin|end)\{{[a-z*]+\}}              #   any other environment
+    )
+    | (?P<row>                                      # LaTeX's line break, perhaps with a height such as [2pt]
+        \\\\ (?:\[\s*-?[\d.]+\s*(?:pt|em|ex|mm|cm)\s*\])?
+    )
+    | (?P<conjunction>                              # ways to write "and"
+        \\(?:text|mathrm)\{{\s*and\s*\}} | \\& | \\(?:land|wedge){_COMMAND_ENDS} | ∧
+    )
+    | (?P<number>
+        (?:[0-9]+(?:\.(?![*/^])[0-9]*)? | \.[0-9]+) # the dot in 2.*x belongs to MATLAB's operator
+        (?:[eE][-+−]?[0-9]+)?
+    )
+    | (?P<name> {_LETTER} (?:{_LETTER}|[0-9₀-₉]|_(?!\{{))* {_SUBSCRIPT})
+    | (?P<raised> [{_RAISED}]+)
+    | (?P<degree> \^\s*\\circ | \^\s*\{{\s*\\circ\s*\}})
+    | \\(?:mathrm|operatorname|text|mathit)\{{ (?P<upright>{_LETTER}\w*) \}}  # a name in another font
+    | (?P<command> \\[a-zA-Z]+ (?:_[a-zA-Z0-9]+)? {_SUBSCRIPT})               # any other LaTeX command
+    | (?P<symbol>                                   # longer operators come before their first characters
+        \.\*\* | \*\* | \.[*/^] | [<>=!~]= | \\[\\{{}}] | .
+    )
+    """,
     re.VERBOSE,
 )
+# Each kind of operator, and the ways to write it, separated by spaces.
 _SPELLINGS = {
     "^": "^ ** .^ .** ˆ",
     "*": r"* .* × · ⋅ ∙ • ∗ \cdot \times",
@@ -74,7 +125,9 @@ _SPELLINGS = {
 }
 _OPERATORS = {spelling: kind for kind, spellings in _SPELLINGS.items() for spelling in spellings.split()}
 _SPECIAL_NAMES = {"π": "pi", "∞": "inf", r"\infty": "inf"}
-_WORDS = re.compile("import|from|def|class|return|for|while|if|elif|else|or|not|with|assert|solve|where")
+_PROGRAM_WORDS = re.compile(
+    "import|from|def|class|return|for|while|if|elif|else|or|not|with|assert|solve|where"
+)
 _LAYOUT = {"gap": "gap", "row": ";", "conjunction": "and"}
 _LINE_END = re.compile(r"\r*\n|[\r\v\f\x1c-\x1e\x85\u2028\u2029]")
 # What Python makes of \times or \frac in a string that is not raw.
@@ -89,27 +142,32 @@ _HINTS = {
 }
 
 
+def same_direction(relation: str, other: str) -> bool:
+    """Whether the two can form a range, as in 0 < x <= 1."""
+    return (relation in _LESS and other in _LESS) or (relation in _GREATER and other in _GREATER)
+
+
 def _name(text: str) -> str:
+    """One spelling for each name: x₁ becomes x1, and T_{max} becomes T_max."""
     if not text.isascii():
         text = unicodedata.normalize("NFKC", text)
     return re.sub(r"\\text|\\mathrm|[{}]", "", text) if "{" in text else text
 
 
 def _classify(group: str, text: str, place: Place) -> tuple[str, str]:
+    """The kind and the plain text of what a group of the pattern matched, if it is no operator."""
     if group == "number":
         return group, text.replace("−", "-")
     if group in ("name", "upright"):
-        if _WORDS.fullmatch(text):
+        if _PROGRAM_WORDS.fullmatch(text):
             raise place.error(f"'{text}' is not part of an equation. Write only mathematics, as in x^2 = 2.")
         return "name", _name(text)
     if group == "raised":
-        return group, text.translate(str.maketrans(_RAISED, "0123456789+-"))
+        return group, text.translate(_LOWERED)
     if group in _LAYOUT:
         return _LAYOUT[group], text
     if group == "degree":
         return "°", "°"
-    if text in _OPERATORS:
-        return _OPERATORS[text], text
     if text in _SPECIAL_NAMES:
         return "name", _SPECIAL_NAMES[text]
     if group == "command":
@@ -122,14 +180,57 @@ def _classify(group: str, text: str, place: Place) -> tuple[str, str]:
     raise place.error(f"{text!r} cannot be used in an equation. {hint}")
 
 
+class _Brackets:
+    """Checks that the brackets of one line pair up."""
+
+    def __init__(self, line: int, source: str) -> None:
+        self.line = line
+        self.source = source
+        self.unclosed: list[Token] = []
+
+    def error(self, token: Token, message: str) -> InputError:
+        return Place(self.line, token.start + 1, self.source).error(message)
+
+    def open(self, token: Token) -> None:
+        self.unclosed.append(token)
+        if len(self.unclosed) > limits.NESTING:
+            raise self.error(
+                token, f"brackets are nested more than {limits.NESTING} deep. Give the inner parts names."
+            )
+
+    def close(self, token: Token) -> None:
+        if not self.unclosed:
+            raise self.error(
+                token, f"this '{token.kind}' closes nothing. Remove it, or add the opening bracket."
+            )
+        opener = self.unclosed.pop()
+        if CLOSERS[opener.kind] != token.kind:
+            raise self.error(
+                token,
+                f"this '{token.kind}' does not match the '{opener.kind}' at column {opener.start + 1}. "
+                f"Write '{CLOSERS[opener.kind]}'.",
+            )
+
+    def finish(self) -> None:
+        if self.unclosed:
+            last = self.unclosed[-1]
+            raise self.error(
+                last,
+                f"this '{last.kind}' is never closed. "
+                f"Add the missing '{CLOSERS[last.kind]}' on the same line.",
+            )
+
+
 def _tokens(line: int, source: str) -> list[Token]:
     tokens: list[Token] = []
-    opened: list[Token] = []
-    for match in _PATTERN.finditer(source.partition("#")[0]):
+    brackets = _Brackets(line, source)
+    before_comment = source.partition("#")[0]
+    for match in _PATTERN.finditer(before_comment):
         group = match.lastgroup or ""
         if group == "skip":
             continue
-        text, (start, stop) = match[group], match.span()
+        text = match[group]
+        start, stop = match.span()
         if text in _OPERATORS:
             kind = _OPERATORS[text]
         else:
@@ -137,38 +238,23 @@ def _tokens(line: int, source: str) -> list[Token]:
         token = Token(kind, text, start, stop)
         tokens.append(token)
         if kind in CLOSERS:
-            opened.append(token)
-            if len(opened) > limits.NESTING:
-                raise Place(line, start + 1, source).error(
-                    f"brackets are nested more than {limits.NESTING} deep. Give the inner parts names."
-                )
-        elif kind in ")]}":
-            place = Place(line, start + 1, source)
-            if not opened:
-                raise place.error(f"this '{kind}' closes nothing. Remove it, or add the opening bracket.")
-            opener = opened.pop()
-            if CLOSERS[opener.kind] != kind:
-                raise place.error(
-                    f"this '{kind}' does not match the '{opener.kind}' at column {opener.start + 1}. "
-                    f"Write '{CLOSERS[opener.kind]}'."
-                )
-    if opened:
-        kind = opened[-1].kind
-        raise Place(line, opened[-1].start + 1, source).error(
-            f"this '{kind}' is never closed. Add the missing '{CLOSERS[kind]}' on the same line."
-        )
+            brackets.open(token)
+        elif kind in _CLOSING:
+            brackets.close(token)
+    brackets.finish()
     return tokens
 
 
-def tokenize(text: str) -> Iterator[tuple[int, str, list[Token]]]:
-    """The number, text and tokens of each line that holds any."""
+def tokenize(text: str) -> Iterator[Line]:
+    """The lines that hold any tokens."""
     if len(text) > limits.TEXT_LENGTH:
         raise InputError(f"The text has {len(text):,} characters; the limit is {limits.TEXT_LENGTH:,}.")
     if swallowed := _SWALLOWED_BACKSLASH.search(text):
-        before = _LINE_END.split(text[: swallowed.start()])
-        raise Place(len(before), len(before[-1]) + 1, "").error(
+        lines_before = _LINE_END.split(text[: swallowed.start()])
+        raise Place(line=len(lines_before), column=len(lines_before[-1]) + 1, source="").error(
             "a LaTeX command has lost its backslash. In Python, write LaTeX in a raw string: r'...'."
         )
     for line, source in enumerate(_LINE_END.split(text), 1):
         if tokens := _tokens(line, source):
-            yield line, source, [*tokens, Token("end", "", tokens[-1].stop, tokens[-1].stop)]
+            end = tokens[-1].stop
+            yield Line(line, source, [*tokens, Token("end", "", end, end)])

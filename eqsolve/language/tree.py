@@ -31,7 +31,22 @@ class Statement(NamedTuple):
         return self.relations in ((), ("=",))
 
 
+def from_degrees(angle: Tree) -> Tree:
+    """The tree of angle*π/180."""
+    pi = Tree("name", "π", (), angle.place)
+    half_turn = Tree("number", "180", (), angle.place)
+    return Tree("product", "**/", (angle, pi, half_turn), angle.place)
+
+
+def is_from_degrees(tree: Tree) -> bool:
+    if tree.kind != "product" or tree.text != "**/":
+        return False
+    _, factor, divisor = tree.parts
+    return factor.text == "π" and divisor.text == "180"
+
+
 def walk(*trees: Tree) -> Iterator[Tree]:
+    """Every node, each before its parts, from left to right."""
     stack = list(reversed(trees))
     while stack:
         tree = stack.pop()
@@ -45,21 +60,27 @@ def names_in(*trees: Tree) -> set[str]:
 
 def show(tree: Tree, bracket: tuple[str, ...] = ()) -> str:
     """Plain text with every operator spelt out, in brackets if the tree's kind is in `bracket`."""
-    kind, text, parts, _ = tree
-    if kind == "sum":
-        terms = "".join(f" {sign} {show(part, ('sum',))}" for sign, part in zip(text, parts, strict=True))
-        text = terms[3:] if text[0] == "+" else "-" + terms[3:]
-    elif kind == "product":
-        factors = zip(text, parts, strict=True)
-        text = "".join(operator + show(part, ("sum", "product")) for operator, part in factors)[1:]
-    elif kind == "power":
-        text = "^".join(show(part, ("sum", "product", "power")) for part in parts)
-    elif kind == "call":
-        text = f"{text}({', '.join(show(part) for part in parts)})"
-    return f"({text})" if kind in bracket else text
+    if tree.kind == "sum":
+        terms = [show(part, ("sum",)) for part in tree.parts]
+        text = "".join(f" {sign} {term}" for sign, term in zip(tree.text, terms, strict=True))
+        text = text.removeprefix(" + ") if tree.text.startswith("+") else "-" + text.removeprefix(" - ")
+    elif tree.kind == "product":
+        factors = [show(part, ("sum", "product")) for part in tree.parts]
+        text = "".join(operator + factor for operator, factor in zip(tree.text, factors, strict=True))
+        text = text[1:]  # the first factor's operator is not written
+    elif tree.kind == "power":
+        text = "^".join(show(part, ("sum", "product", "power")) for part in tree.parts)
+    elif tree.kind == "call":
+        arguments = ", ".join(show(part) for part in tree.parts)
+        text = f"{tree.text}({arguments})"
+    else:
+        text = tree.text
+    return f"({text})" if tree.kind in bracket else text
 
 
 def show_statement(statement: Statement) -> str:
     first, *rest = (show(side) for side in statement.sides)
-    others = "".join(f" {relation} {side}" for relation, side in zip(statement.relations, rest, strict=True))
-    return first + (others or " = 0")
+    if not statement.relations:
+        return f"{first} = 0"
+    pairs = zip(statement.relations, rest, strict=True)
+    return first + "".join(f" {relation} {side}" for relation, side in pairs)
