@@ -9,6 +9,10 @@ import numpy as np
 from eqsolve.core.arrays import Floats
 from eqsolve.optimize.methods.qpso import QPSO
 
+# The places of a qubit's two angles along the second axis.
+_PHI = 0
+_THETA = 1
+
 
 class BQPSO(QPSO):
     recommended = QPSO.recommended | {"population": 30}
@@ -22,6 +26,9 @@ class BQPSO(QPSO):
 
     def amplitudes(self, angles: Floats) -> Floats:
         """The x, y and z of each qubit on the Bloch sphere."""
-        cos_phi, cos_theta = np.cos(angles).swapaxes(0, 1)
-        sin_phi, sin_theta = np.sin(angles).swapaxes(0, 1)
-        return np.concatenate([cos_phi * sin_theta, sin_phi * sin_theta, cos_theta])
+        cos = np.cos(angles)
+        sin = np.sin(angles)
+        x = cos[:, _PHI] * sin[:, _THETA]
+        y = sin[:, _PHI] * sin[:, _THETA]
+        z = cos[:, _THETA]
+        return np.concatenate([x, y, z])
