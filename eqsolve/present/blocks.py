@@ -7,6 +7,9 @@ from typing import Any, TypeAlias
 
 Cell: TypeAlias = str | int | float | None
 
+_FIRST_SHOWN = 10  # every iteration up to this one is shown
+_LATER_SHOWN = 20  # and so many from there to the last
+
 
 @dataclass(frozen=True)
 class Table:
@@ -35,15 +38,24 @@ class Figure(str):
     """A number that is already formatted. Unlike text, it is not escaped in a spreadsheet."""
 
 
+def _unsigned_zero(number: float) -> float:
+    """Adding zero turns -0.0 into 0.0, and changes nothing else."""
+    return number + 0.0
+
+
 def shown(cell: Cell, digits: int = 4) -> str:
     if cell is None or (isinstance(cell, float) and math.isnan(cell)):
         return "-"
-    return f"{cell + 0.0:.{digits}g}" if isinstance(cell, float) else str(cell)
+    if isinstance(cell, float):
+        return f"{_unsigned_zero(cell):.{digits}g}"
+    return str(cell)
 
 
 def printable(text: str) -> str:
     """Text with no control characters, which could drive a terminal."""
-    return text if text.isprintable() else "".join(c if c.isprintable() or c == "\n" else "?" for c in text)
+    if text.isprintable():
+        return text
+    return "".join(c if c.isprintable() or c == "\n" else "?" for c in text)
 
 
 def strict(value: Any) -> Any:
@@ -52,14 +64,17 @@ def strict(value: Any) -> Any:
         return {key: strict(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
         return [strict(item) for item in value]
-    if hasattr(value, "tolist"):
+    if hasattr(value, "tolist"):  # a NumPy array or scalar
         return strict(value.tolist())
     if isinstance(value, float):
-        return value + 0.0 if math.isfinite(value) else None
+        return _unsigned_zero(value) if math.isfinite(value) else None
     return value
 
 
 def thinned(count: int) -> list[int]:
     """Which of so many iterations to show: the first in full, then ever fewer."""
-    later = (round(10 * ((count - 1) / 10) ** (k / 19)) for k in range(20))
-    return list(range(count)) if count <= 30 else sorted({*range(11), *later})
+    if count <= _FIRST_SHOWN + _LATER_SHOWN:
+        return list(range(count))
+    ratio = (count - 1) / _FIRST_SHOWN
+    geometric = (_FIRST_SHOWN * ratio ** (k / (_LATER_SHOWN - 1)) for k in range(_LATER_SHOWN))
+    return sorted({*range(_FIRST_SHOWN), *map(round, geometric)})

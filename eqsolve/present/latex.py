@@ -5,29 +5,38 @@ import unicodedata
 
 from eqsolve.core.words import GREEK
 
-_CAPITAL_GREEK = "Gamma Delta Theta Lambda Xi Pi Sigma Upsilon Phi Psi Omega"
+GREEK_LETTER = re.compile("[α-ωΑ-Ω]")
+# The other capitals look like Latin letters, and LaTeX has no commands for them.
+_CAPITAL_GREEK = ("Gamma", "Delta", "Theta", "Lambda", "Xi", "Pi", "Sigma", "Upsilon", "Phi", "Psi", "Omega")
+_SUBSCRIPTED = re.compile(r"(?P<stem>[^\W\d_]+)(?:_(?P<word>\w+)|(?P<digits>[0-9]+))")  # T_max or x1
 
 
-def _spelt(letter: re.Match[str]) -> str:
-    word = unicodedata.name(letter[0], "?").split()[-1].replace("LAMDA", "LAMBDA").lower()
-    return word.title() if letter[0].isupper() else word
+def _spelt(letter: str) -> str:
+    """α as alpha, and Δ as Delta."""
+    description = unicodedata.name(letter, "?")  # such as GREEK SMALL LETTER ALPHA
+    word = description.split()[-1].replace("LAMDA", "LAMBDA")
+    return word.title() if letter.isupper() else word.lower()
 
 
 def _word(word: str) -> str:
-    if GREEK.fullmatch(word) and (
-        (word.islower() and not word.startswith("var")) or word in _CAPITAL_GREEK.split()
-    ):
+    is_small_greek = GREEK.fullmatch(word) and word.islower() and not word.startswith("var")
+    if is_small_greek or word in _CAPITAL_GREEK:
         return f"\\{word} "
     safe = re.sub(r"\W", "?", word).replace("_", r"\_")
     return safe if len(word) == 1 or word.isdigit() else rf"\mathrm{{{safe}}}"
 
 
 def name(text: str) -> str:
-    text = re.sub("[α-ωΑ-Ω]", _spelt, text) if len(text) == 1 and text != "π" else text
-    if text in ("π", "inf"):
-        return r"\pi " if text == "π" else r"\infty "
-    parts = re.fullmatch(r"([^\W\d_]+)(?:_(\w+)|([0-9]+))", text)
-    return f"{_word(parts[1])}_{{{_word(parts[2] or parts[3])}}}" if parts else _word(text)
+    if text == "inf":
+        return r"\infty "
+    if GREEK_LETTER.fullmatch(text):
+        text = _spelt(text)
+    parts = _SUBSCRIPTED.fullmatch(text)
+    if not parts:
+        return _word(text)
+    stem = _word(parts["stem"])
+    subscript = _word(parts["word"] or parts["digits"])
+    return f"{stem}_{{{subscript}}}"
 
 
 def number(text: str) -> str:

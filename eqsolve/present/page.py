@@ -29,38 +29,42 @@ def _safe(text: str) -> str:
 
 def _image(svg: bytes, description: str, style: str = "") -> str:
     data = base64.b64encode(svg).decode()
-    return (
-        f'<img alt="{escape(printable(description))}" style="{style}" src="data:image/svg+xml;base64,{data}">'
-    )
+    alt = escape(printable(description))
+    return f'<img alt="{alt}" style="{style}" src="data:image/svg+xml;base64,{data}">'
 
 
 def _block(block: Block) -> str:
     if isinstance(block, str):
         return f"<p><strong>{_safe(block)}</strong></p>"
     if isinstance(block, Notes):
-        return f"<ul>{''.join(f'<li>{_safe(note)}</li>' for note in block.items)}</ul>" if block.items else ""
+        items = "".join(f"<li>{_safe(note)}</li>" for note in block.items)
+        return f"<ul>{items}</ul>" if items else ""
     title = f"<h3>{_safe(block.title)}</h3>" if block.title else ""
     if isinstance(block, Formulas):
-        pictures = zip(block.plain, map(typeset, block.latex), strict=True)
-        lines = (
-            _image(svg, plain, "background:#fff") if svg else f"<code>{_safe(plain)}</code>"
-            for plain, svg in pictures
-        )
-        return title + "".join(f'<div style="margin:.3em 1.5em">{line}</div>' for line in lines)
+        pairs = zip(block.plain, block.latex, strict=True)
+        return title + "".join(_formula(plain, latex) for plain, latex in pairs)
     return title + _table(block)
 
 
+def _formula(plain: str, latex: str) -> str:
+    svg = typeset(latex)
+    content = _image(svg, plain, "background:#fff") if svg else f"<code>{_safe(plain)}</code>"
+    return f'<div style="margin:.3em 1.5em">{content}</div>'
+
+
+def _row(tag: str, cells: Iterable[str]) -> str:
+    return "<tr>" + "".join(f"<{tag}>{_safe(cell)}</{tag}>" for cell in cells) + "</tr>"
+
+
 def _table(table: Table) -> str:
-    head = "".join(f"<th>{_safe(name)}</th>" for name in table.header)
-    rows = (
-        "".join(f"<td>{_safe(shown(cell, table.digits))}</td>" for cell in row)
-        for row in table.rows[:_MOST_ROWS]
-    )
-    more = (
-        f"<p>... and {len(table.rows) - _MOST_ROWS:,} more rows.</p>" if len(table.rows) > _MOST_ROWS else ""
-    )
-    body = "".join(f"<tr>{row}</tr>" for row in rows)
-    return f'<div class="wide"><table><tr>{head}</tr>{body}</table></div>{more}'
+    rows = [_row("th", table.header)]
+    for row in table.rows[:_MOST_ROWS]:
+        rows.append(_row("td", (shown(cell, table.digits) for cell in row)))
+    html = f'<div class="wide"><table>{"".join(rows)}</table></div>'
+    left_out = len(table.rows) - _MOST_ROWS
+    if left_out > 0:
+        html += f"<p>... and {left_out:,} more rows.</p>"
+    return html
 
 
 def fragment(blocks: Iterable[Block]) -> str:

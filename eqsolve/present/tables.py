@@ -8,14 +8,19 @@ import re
 from eqsolve.present import latex
 from eqsolve.present.blocks import Cell, Figure, Table, printable, shown
 
-_LATEX = {
-    "\\": r"\textbackslash{}",
-    "~": r"\textasciitilde{}",
-    "^": r"\textasciicircum{}",
-    "<": "$<$",
-    ">": "$>$",
-    "|": "$|$",
-}
+_MARKDOWN_SPECIAL = re.compile(r"[\\`*_\[\]<>|$&~]")
+_LATEX_ESCAPES = str.maketrans(
+    {
+        "\\": r"\textbackslash{}",
+        "~": r"\textasciitilde{}",
+        "^": r"\textasciicircum{}",
+        **{symbol: f"${symbol}$" for symbol in "<>|"},
+        **{symbol: "\\" + symbol for symbol in "&%$#_{}"},
+        # At the start of a row, a bare [ would be read as an option of the line break before it.
+        **{symbol: "{" + symbol + "}" for symbol in "[]"},
+    }
+)
+_STARTS_FORMULA = ("=", "+", "-", "@")  # a spreadsheet would run a cell that starts with one of these
 
 
 def _lines(table: Table) -> list[list[Cell]]:
@@ -24,12 +29,12 @@ def _lines(table: Table) -> list[list[Cell]]:
 
 def as_markdown(table: Table) -> str:
     def text(cell: Cell) -> str:
-        return re.sub(
-            r"[\\`*_\[\]<>|$&~]", r"\\\g<0>", printable(shown(cell, table.digits)).replace("\n", " ")
-        )
+        plain = printable(shown(cell, table.digits)).replace("\n", " ")
+        return _MARKDOWN_SPECIAL.sub(lambda symbol: "\\" + symbol[0], plain)
 
     header, *rows = (f"| {' | '.join(map(text, row))} |" for row in _lines(table))
-    return "\n".join([header, "|---" * len(table.header) + "|", *rows])
+    rule = "|---" * len(table.header) + "|"
+    return "\n".join([header, rule, *rows])
 
 
 def as_latex(table: Table) -> str:
@@ -37,32 +42,24 @@ def as_latex(table: Table) -> str:
         plain = printable(shown(cell, table.digits))
         if isinstance(cell, Figure | float | int) and plain != "-":
             return f"${latex.number(plain)}$".replace("inf", r"\infty")
-        escaped = re.sub(
-            r"[\\~^<>|&%$#_{}\[\]]",
-            lambda m: _LATEX.get(m[0], f"{{{m[0]}}}" if m[0] in "[]" else "\\" + m[0]),
-            plain,
-        )
-        return re.sub("[α-ωΑ-Ω]", lambda m: f"${latex.name(m[0])}$", escaped)
+        escaped = plain.translate(_LATEX_ESCAPES)
+        return latex.GREEK_LETTER.sub(lambda letter: f"${latex.name(letter[0])}$", escaped)
 
     header, *rows = (" & ".join(map(text, row)) + r" \\" for row in _lines(table))
-    return "\n".join(
-        [
-            rf"\begin{{tabular}}{{{'l' * len(table.header)}}}",
-            r"\hline",
-            header,
-            r"\hline",
-            *rows,
-            r"\hline",
-            r"\end{tabular}",
-        ]
-    )
+    columns = "l" * len(table.header)
+    begin = r"\begin{tabular}{" + columns + "}"
+    return "\n".join([begin, r"\hline", header, r"\hline", *rows, r"\hline", r"\end{tabular}"])
 
 
 def as_csv(table: Table) -> str:
     def text(cell: Cell) -> str:
-        if isinstance(cell, str) and not isinstance(cell, Figure):
-            return "'" * (cell.lstrip()[:1] in tuple("=+-@")) + printable(cell)  # a spreadsheet would run it
-        return "" if cell is None or (isinstance(cell, float) and math.isnan(cell)) else str(cell)
+        if cell is None or (isinstance(cell, float) and math.isnan(cell)):
+            return ""
+        if isinstance(cell, Figure) or not isinstance(cell, str):
+            return str(cell)
+        if cell.lstrip().startswith(_STARTS_FORMULA):
+            return "'" + printable(cell)
+        return printable(cell)
 
     out = io.StringIO()
     csv.writer(out, lineterminator="\n").writerows(map(text, row) for row in _lines(table))

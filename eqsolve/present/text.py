@@ -13,6 +13,8 @@ from eqsolve.present.blocks import Block, Formulas, Notes, Table, printable, sho
 
 _WIDTH = 100
 _MOST_ROWS = 300
+_UNLIMITED_WIDTH = 100_000  # so that Rich never folds or cuts a table
+# Rich's drawing of a table's frame, a line for each part. Only the rule under the header is not blank.
 _RULE = rich.box.Box("    \n    \n -  \n    \n    \n    \n    \n    \n", ascii=True)
 
 
@@ -23,7 +25,7 @@ def _table(table: Table) -> str:
     for row in table.rows[:_MOST_ROWS]:
         grid.add_row(*(Text(printable(shown(cell, table.digits))) for cell in row))
     out = io.StringIO()
-    Console(file=out, width=100_000, color_system=None, force_jupyter=False).print(grid)
+    Console(file=out, width=_UNLIMITED_WIDTH, color_system=None, force_jupyter=False).print(grid)
     lines = ["  " + line.rstrip() for line in out.getvalue().splitlines()]
     if len(table.rows) > _MOST_ROWS:
         lines.append(f"  ... and {len(table.rows) - _MOST_ROWS:,} more rows; JSON and CSV hold them all.")
@@ -47,4 +49,5 @@ def _block(block: Block) -> str:
 
 
 def as_text(blocks: Iterable[Block]) -> str:
-    return printable("\n\n".join(text for block in blocks if (text := _block(block))))
+    texts = [_block(block) for block in blocks]
+    return printable("\n\n".join(text for text in texts if text))
