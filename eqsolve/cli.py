@@ -3,7 +3,7 @@
 import argparse
 from collections.abc import Sequence
 from fractions import Fraction
-from typing import Any
+from typing import TYPE_CHECKING, NamedTuple
 
 import eqsolve
 from eqsolve.core.errors import InputError, count, real
@@ -11,6 +11,11 @@ from eqsolve.core.files import decode, read_bytes
 from eqsolve.model import limits
 from eqsolve.shell import command
 from eqsolve.shell.command import given, number, text, whole, words
+
+if TYPE_CHECKING:
+    from eqsolve.present.display import Displayed
+
+_MOST_BYTES = 4 * limits.TEXT_LENGTH  # no encoding takes more than four bytes for a character
 
 _EXAMPLES = """\
 examples:
@@ -24,30 +29,48 @@ examples:
 Finds the real roots of a nonlinear system, with no initial guess."""
 
 
+class _Outcome(NamedTuple):
+    result: "Displayed"
+    is_answer: bool
+
+
 def _assignments(argument: str) -> dict[str, float] | list[float]:
+    """Read `x=1,y=2`, or `1,2`."""
     parts = [part.rpartition("=") for part in words(argument)]
-    if not any(name for name, _, _ in parts):
+    names = [name for name, _, _ in parts]
+    if not any(names):
         return command.numbers(argument)
-    if not all(name for name, _, _ in parts):
+    if not all(names):
         raise argparse.ArgumentTypeError('write each value with its name, as in "x=1.5,y=-3"')
     return {name.strip(): number(value) for name, _, value in parts}
 
 
-def _sweep(argument: str) -> dict[str, list[float]]:
+def _swept_values(argument: str) -> dict[str, list[float]]:
     name, _, values = text(argument).partition("=")
-    parts = values.split(":")
-    if not values or len(parts) not in (1, 3):
-        raise argparse.ArgumentTypeError(
-            'write name=first:last:count, as in "k=0:2:41", or a list as in "k=1,2,5"'
-        )
-    if len(parts) == 1:
-        return {name.strip(): command.numbers(values)}
+    match values.split(":"):
+        case [listed] if listed:
+            return {name.strip(): command.numbers(listed)}
+        case [first, last, how_many]:
+            return {name.strip(): _evenly_spaced(first, last, how_many)}
+    raise argparse.ArgumentTypeError(
+        'write name=first:last:count, as in "k=0:2:41", or a list as in "k=1,2,5"'
+    )
+
+
+def _evenly_spaced(first: str, last: str, how_many: str) -> list[float]:
+    """The values are worked out in exact decimals, so that 0:1:11 has 0.3 and not 0.30000000000000004."""
     try:
-        first, last = (Fraction(repr(real("each end", number(part)))) for part in parts[:2])
-        steps = count("the count", whole(parts[2]), least=2, most=limits.SWEEP_VALUES) - 1
+        start = _exact_end(first)
+        stop = _exact_end(last)
+        steps = count("the count", whole(how_many), least=2, most=limits.SWEEP_VALUES) - 1
     except InputError as error:
         raise argparse.ArgumentTypeError(str(error).rstrip(".")) from None
-    return {name.strip(): [float(first + (last - first) * k / steps) for k in range(steps + 1)]}
+    return [float(start + (stop - start) * k / steps) for k in range(steps + 1)]
+
+
+def _exact_end(typed: str) -> Fraction:
+    value = real("each end", number(typed))
+    return Fraction(repr(value))
 
 
 def _parser() -> command.Parser:
@@ -55,7 +78,12 @@ def _parser() -> command.Parser:
     add = parser.add_argument_group("the problem").add_argument
     add("statements", nargs="*", type=text, metavar="STATEMENT", help="an equation, a constant or a range")
     add("-f", "--file", type=text, action="append", help="read statements from a file; - is standard input")
-    add("--sweep", type=_sweep, metavar='"k=0:2:41"', help="vary a constant: first:last:count, or a,b,c")
+    add(
+        "--sweep",
+        type=_swept_values,
+        metavar='"k=0:2:41"',
+        help="vary a constant: first:last:count, or a,b,c",
+    )
     add = parser.add_argument_group("the method").add_argument
     add(
         "--method", type=words, help="auto (the default); or qpso, fsolve, newton, bqpso, ... to run it alone"
@@ -72,35 +100,54 @@ def _parser() -> command.Parser:
 
 
 def _source(arguments: argparse.Namespace) -> str:
-    texts = [decode(read_bytes(path, 4 * limits.TEXT_LENGTH), path) for path in arguments.file or ()]
-    return "\n".join([*(item.removesuffix("\n") for item in texts), *arguments.statements])
+    """The files and the statements as one text."""
+    texts = [decode(read_bytes(path, _MOST_BYTES), path) for path in arguments.file or ()]
+    lines = [content.removesuffix("\n") for content in texts]
+    return "\n".join(lines + arguments.statements)
 
 
-def _job(arguments: argparse.Namespace) -> tuple[Any, bool]:
-    source, methods = _source(arguments), arguments.method
-    common = given(arguments, "time_limit", "rng", "x0")
-    if arguments.sweep:
-        if arguments.compare or arguments.steps or given(arguments, "x0", "method", "runs", "settings"):
-            raise InputError(
-                "--sweep uses the method auto, without --compare, --x0, --runs, --settings or --steps."
-            )
-        swept = eqsolve.sweep(source, arguments.sweep, **common, **given(arguments, "workers"))
-        return swept, any(result.roots for result in swept.results)
+def _sweep(source: str, arguments: argparse.Namespace) -> _Outcome:
+    if arguments.compare or arguments.steps or given(arguments, "x0", "method", "runs", "settings"):
+        raise InputError(
+            "--sweep uses the method auto, without --compare, --x0, --runs, --settings or --steps."
+        )
+    swept = eqsolve.sweep(source, arguments.sweep, **given(arguments, "time_limit", "rng", "workers"))
+    return _Outcome(swept, is_answer=any(result.roots for result in swept.results))
+
+
+def _compare(source: str, arguments: argparse.Namespace) -> _Outcome:
+    keywords = given(arguments, "time_limit", "rng", "x0", "runs", "workers")
     if arguments.settings:
-        common["options"] = {"settings": arguments.settings}
-    if arguments.compare:
-        if methods:
-            common["methods"] = (
-                methods if len(methods) > 1 else list(dict.fromkeys([*methods, "fsolve", "newton"]))
-            )
-        comparison = eqsolve.compare(source, **common, **given(arguments, "runs", "workers"))
-        return comparison, any(row["successes"] for row in comparison.rows)
-    if given(arguments, "runs", "workers") or len(methods or ()) > 1:
+        keywords["options"] = {"settings": arguments.settings}
+    if arguments.method:
+        methods = list(arguments.method)
+        if len(methods) == 1:  # a lone method is set beside the classical ones
+            methods += [name for name in ("fsolve", "newton") if name not in methods]
+        keywords["methods"] = methods
+    comparison = eqsolve.compare(source, **keywords)
+    return _Outcome(comparison, is_answer=any(row["successes"] for row in comparison.rows))
+
+
+def _solve(source: str, arguments: argparse.Namespace) -> _Outcome:
+    method, *other_methods = arguments.method or ["auto"]
+    if other_methods or given(arguments, "runs", "workers"):
         raise InputError(
             "--runs, --workers and a list of methods go with --compare. Add it, or leave them out."
         )
-    result = eqsolve.solve(source, method=methods[0] if methods else "auto", **common)
-    return result, bool(result.roots)
+    keywords = given(arguments, "time_limit", "rng", "x0")
+    if arguments.settings:
+        keywords["options"] = {"settings": arguments.settings}
+    result = eqsolve.solve(source, method=method, **keywords)
+    return _Outcome(result, is_answer=bool(result.roots))
+
+
+def _job(arguments: argparse.Namespace) -> _Outcome:
+    source = _source(arguments)
+    if arguments.sweep:
+        return _sweep(source, arguments)
+    if arguments.compare:
+        return _compare(source, arguments)
+    return _solve(source, arguments)
 
 
 def main(argv: Sequence[str] | None = None) -> int:

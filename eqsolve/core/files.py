@@ -12,8 +12,10 @@ from eqsolve.core.errors import InputError
 
 FileName: TypeAlias = str | os.PathLike[str]
 
-PICTURES, PAGES = (".png", ".svg", ".pdf"), (".html", ".htm")
-_MARKS = (
+PICTURES = (".png", ".svg", ".pdf")
+PAGES = (".html", ".htm")
+# UTF-32 comes first, as its little-endian mark starts with that of UTF-16.
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
@@ -27,6 +29,10 @@ _NOT_TEXT = {
     b"{\\rtf": "rich text",
     b"\x1f\x8b": "compressed with gzip",
 }
+_SAMPLE_BYTES = 4096
+_UTF16_ZEROS = 0.25  # more zero bytes than this share mean UTF-16, where Latin text has a half
+_UNDECODED = "\ufffd"  # stands for a byte that the encoding lacks
+_PADDING = "\x1a\0"  # DOS's end-of-file character, and NUL
 
 
 def read_bytes(path: FileName, limit: int) -> bytes:
@@ -35,26 +41,41 @@ def read_bytes(path: FileName, limit: int) -> bytes:
         with contextlib.nullcontext(sys.stdin.buffer) if path == "-" else open(path, "rb") as file:
             data = file.read(limit + 1)
     except (OSError, ValueError) as error:
-        raise InputError(
-            f"Cannot read {path}: {getattr(error, 'strerror', error)}. Check the name."
-        ) from None
+        reason = error.strerror if isinstance(error, OSError) else error
+        raise InputError(f"Cannot read {path}: {reason}. Check the name.") from None
     if len(data) > limit:
         raise InputError(f"{path} is larger than the limit of {limit:,} bytes.")
     return data
 
 
+def _evident_encoding(data: bytes) -> str | None:
+    """The encoding, if a mark or a pattern of zero bytes shows it."""
+    for mark, encoding in _BYTE_ORDER_MARKS:
+        if data.startswith(mark):
+            return encoding
+    sample = data[:_SAMPLE_BYTES]
+    if sample.count(0) <= _UTF16_ZEROS * len(sample):
+        return None
+    zero_comes_first = sample[0::2].count(0) > sample[1::2].count(0)
+    return "utf-16-be" if zero_comes_first else "utf-16-le"
+
+
+def _utf8_or_windows(data: bytes) -> str:
+    text = data.decode("utf-8", "replace")
+    # One stray byte must not turn the rest of a UTF-8 file into other letters.
+    if _UNDECODED in text and text.replace(_UNDECODED, "").isascii():
+        return data.decode("cp1252", "replace")
+    return text
+
+
 def decode(data: bytes, name: object) -> str:
+    """The text of a file, in whatever usual encoding. `name` is for messages."""
     for mark, what in _NOT_TEXT.items():
         if data.startswith(mark):
             raise InputError(f"{name} is {what}, not plain text. Save it as plain text.")
-    encodings = [encoding for mark, encoding in _MARKS if data.startswith(mark)][:1]
-    if not encodings and 4 * data.count(0, 0, 4096) > min(len(data), 4096):
-        encodings = ["utf-16-be" if data[:4096:2].count(0) > data[1:4096:2].count(0) else "utf-16-le"]
-    text = data.decode(encodings[0] if encodings else "utf-8", "replace")
-    # One stray byte must not turn the rest of a UTF-8 file into other letters.
-    if not encodings and "\ufffd" in text and text.replace("\ufffd", "").isascii():
-        text = data.decode("cp1252", "replace")
-    text = text.rstrip("\x1a\0")
+    encoding = _evident_encoding(data)
+    text = data.decode(encoding, "replace") if encoding else _utf8_or_windows(data)
+    text = text.rstrip(_PADDING)
     if "\0" in text:
         line = text.count("\n", 0, text.index("\0")) + 1
         raise InputError(
@@ -74,6 +95,7 @@ def check_target(path: FileName, suffixes: tuple[str, ...]) -> str:
 
 
 def write_whole(path: FileName, content: str | bytes) -> None:
+    """Write a draft beside the file and then rename it, so that a failure leaves no half-written file."""
     target = Path(path).resolve()
     draft = target.with_name(f".{uuid.uuid4().hex}.part")
     try:

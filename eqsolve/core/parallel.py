@@ -11,6 +11,10 @@ from eqsolve.core.errors import InputError, count
 Workers: TypeAlias = int | Callable[..., Any]
 Map: TypeAlias = Callable[[Callable[[Any], Any], Sequence[Any]], list[Any]]
 
+_ALL_CORES = -1
+_MOST_PROCESSES = 1024
+_CHUNKS_PER_PROCESS = 4  # more would share the work more evenly, but each costs a message
+
 
 def _resolved(item: Any) -> Any:
     """Dask's `Client.map` gives futures in place of values."""
@@ -23,7 +27,10 @@ def mapper(workers: Workers) -> Iterator[Map]:
     if callable(workers):
         yield lambda function, items: [_resolved(item) for item in workers(function, items)]
         return
-    processes = (os.cpu_count() or 1) if workers == -1 else count("workers", workers, most=1024)
+    if workers == _ALL_CORES:
+        processes = os.cpu_count() or 1
+    else:
+        processes = count("workers", workers, most=_MOST_PROCESSES)
     if processes == 1:
         yield lambda function, items: [function(item) for item in items]
         return
@@ -38,7 +45,8 @@ def mapper(workers: Workers) -> Iterator[Map]:
             raise InputError(
                 "With several workers, the function must be defined at the top of a module, not by lambda."
             ) from None
-        return list(pool.map(function, items, chunksize=max(1, len(items) // (4 * processes))))
+        chunk = max(1, len(items) // (_CHUNKS_PER_PROCESS * processes))
+        return list(pool.map(function, items, chunksize=chunk))
 
     try:
         yield spread

@@ -5,16 +5,19 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from typing import Any
+from typing import TYPE_CHECKING
 
-_QUIET_SECONDS = 0.7
+if TYPE_CHECKING:
+    from rich.status import Status
+
+_QUIET_SECONDS = 0.7  # a job that ends sooner shows no progress
 
 
 class _Display:
     def __init__(self) -> None:
         self.started = time.perf_counter()
-        self.announced = False
-        self.status: Any = None
+        self.announced_compiling = False
+        self.status: Status | None = None
 
     def show(self, message: str) -> None:
         if time.perf_counter() - self.started < _QUIET_SECONDS or not sys.stderr.isatty():
@@ -37,9 +40,10 @@ def report(message: str) -> None:
 
 
 def compiling() -> None:
+    """Say, once, why this run is slow."""
     display = _display.get()
-    if display and not display.announced:
-        display.announced = True
+    if display and not display.announced_compiling:
+        display.announced_compiling = True
         print("Compiling the numerical kernels for this job. Later runs reuse them.", file=sys.stderr)
 
 

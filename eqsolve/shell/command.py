@@ -8,15 +8,26 @@ import re
 import shlex
 import sys
 from collections.abc import Callable, Sequence
-from typing import Any, NoReturn
+from typing import TYPE_CHECKING, Any, NoReturn
 
 from eqsolve.core import progress
 from eqsolve.core.errors import InputError, one_of, suggestion
 from eqsolve.core.files import PAGES, PICTURES, check_target
 from eqsolve.core.version import __version__
 
-ANSWER, NO_ANSWER, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
-_MARK = "\0"  # cannot occur in a real argument
+if TYPE_CHECKING:
+    from eqsolve.present.display import Displayed
+
+# Exit statuses.
+ANSWER = 0
+NO_ANSWER = 1
+BAD_INPUT = 2
+INTERRUPTED = 130  # as shells report Ctrl-C
+
+# argparse takes "-x = 1" for an option. This mark, which no real argument can hold, is put before such
+# input, and each of the argument types below takes it off again.
+_MARK = "\0"
+_LONG_OPTION = re.compile(r"(?P<name>--[a-zA-Z][\w-]+)(=.*)?", re.DOTALL)
 
 
 def text(argument: str) -> str:
@@ -71,16 +82,20 @@ class Parser(argparse.ArgumentParser):
         raise InputError(f"{message.replace(_MARK, '')}. See {self.prog} --help.")
 
     def read(self, argv: Sequence[str]) -> argparse.Namespace:
-        known, marked = self._option_string_actions, []
+        known = self._option_string_actions  # argparse has no public list of a parser's options
+        marked = []
         for argument in argv:
-            option = re.fullmatch(r"(--[a-zA-Z][\w-]+)(=.*)?", argument, re.DOTALL)
-            if option and option[1] not in known:
-                raise InputError(
-                    f"Unknown option {option[1]}.{suggestion(option[1], known)} See {self.prog} --help."
-                )
-            plain = option or argument in known or not argument.startswith("-")
-            if argument != "--":
-                marked.append(argument if plain else _MARK + argument)
+            if argument == "--":  # the mark makes it needless
+                continue
+            option = _LONG_OPTION.fullmatch(argument)
+            if option and option["name"] not in known:
+                name = option["name"]
+                raise InputError(f"Unknown option {name}.{suggestion(name, known)} See {self.prog} --help.")
+            is_option = option is not None or argument in known
+            if argument.startswith("-") and not is_option:
+                marked.append(_MARK + argument)
+            else:
+                marked.append(argument)
         return self.parse_intermixed_args(marked)
 
 
@@ -90,17 +105,23 @@ def given(arguments: argparse.Namespace, *names: str) -> dict[str, Any]:
 
 
 def _check_outputs(arguments: argparse.Namespace) -> None:
-    if arguments.json + arguments.steps + (arguments.table is not None) > 1:
+    chosen = [arguments.json, arguments.steps, arguments.table is not None]
+    if chosen.count(True) > 1:
         raise InputError("--json, --table and --steps each decide what is printed. Choose one.")
     if arguments.table is not None:
         one_of("table format", arguments.table, ("markdown", "latex", "csv"))
-    for path, suffixes in ((arguments.plot, PICTURES), (arguments.report, PAGES)):
-        if path is not None:
-            check_target(path, suffixes)
+    if arguments.plot is not None:
+        check_target(arguments.plot, PICTURES)
+    if arguments.report is not None:
+        check_target(arguments.report, PAGES)
 
 
-def _output(result: Any, arguments: argparse.Namespace) -> str:
+def _output(result: "Displayed", arguments: argparse.Namespace, command: str) -> str:
     """Write the files that were asked for, and return what is to be printed."""
+    from eqsolve.present.display import record_command
+
+    record_command(result, command, shows_steps=arguments.steps)
+    # The steps come first, so that a result without any is refused before a file is written.
     steps = f"\n\n{result.steps()}" if arguments.steps else ""
     if arguments.plot:
         result.plot(arguments.plot)
@@ -114,7 +135,7 @@ def _output(result: Any, arguments: argparse.Namespace) -> str:
 def run(
     parser: Parser, job: Callable[[argparse.Namespace], tuple[Any, bool]], argv: Sequence[str] | None
 ) -> int:
-    """`job` returns a result, and whether that result is an answer."""
+    """Run a command, and return its exit status. `job` returns a result, and whether that is an answer."""
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
@@ -123,8 +144,7 @@ def run(
         _check_outputs(arguments)
         with progress.shown():
             result, answered = job(arguments)
-            result._call, result._shows_steps = shlex.join([parser.prog, *typed]), arguments.steps
-            output = _output(result, arguments)
+            output = _output(result, arguments, shlex.join([parser.prog, *typed]))
         print(output, flush=True)
     except InputError as error:
         from eqsolve.present.blocks import printable
@@ -135,5 +155,6 @@ def run(
         print(f"{parser.prog}: interrupted.", file=sys.stderr)
         return INTERRUPTED
     except BrokenPipeError:  # the reader, such as `head`, has seen enough
+        # Python flushes the output again when it exits, which must not fail too.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     return ANSWER if answered else NO_ANSWER
