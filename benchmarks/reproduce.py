@@ -1,4 +1,4 @@
-"""Repeat a paper's experiment, and print its figures beside ours as Markdown.
+"""Repeat a paper's experiment, and print its figures beside the toolkit's as Markdown.
 
 python benchmarks/reproduce.py {zhang,pant,xin-li,du,hao-li} [--quick] [--workers N]
 """

@@ -1,4 +1,4 @@
-import functools
+"""Du, Duan, Liao and Li: the swarms compared on the PID of a servo."""
 
 import numpy as np
 
@@ -6,28 +6,31 @@ from control_tuning import compare
 from papers.tools import progress, table
 
 BUDGETS = (300, 900, 3000)
+EARLY_ITERATION = 10
+PENALTIES = {"falls": "falls of y", "all": "every change of y"}
+
+
+def best_within(curve, budget):
+    return curve["fun"][curve["nfev"] <= budget][-1]
+
+
+def cells(row, curves):
+    costs = [np.median([curve["fun"][EARLY_ITERATION] for curve in curves])]
+    costs += [np.median([best_within(curve, budget) for curve in curves]) for budget in BUDGETS]
+    costs += [row["median_cost"], row["worst_cost"]]
+    written = [f"{cost:.4f}" for cost in costs]
+    settling_ms = 1000 * row["settling_time"]
+    return [row["method"], *written, row["evaluations"], row["overshoot"], settling_ms]
 
 
 def reproduce(bench):
     runs = bench.runs(30)
-    servo = functools.partial(compare, preset="servo", runs=runs, workers=bench.spread)
-    for penalty in progress(["falls", "all"], "Du"):
-        result, rows = servo(penalty=penalty), []
-        for row in result.rows:
-            curves = result._curves[row["method"]]
-            early = [
-                np.median([run["fun"][run["nfev"] <= budget][-1] for run in curves]) for budget in BUDGETS
-            ]
-            after_ten = np.median([run["fun"][10] for run in curves])
-            costs = (f"{value:.4f}" for value in (after_ten, *early, row["median_cost"], row["worst_cost"]))
-            rows.append(
-                [row["method"], *costs, row["evaluations"], row["overshoot"], 1000 * row["settling_time"]]
-            )
-        header = ["method", "10 iterations", *(f"{budget} evaluations" for budget in BUDGETS), "end", "worst"]
-        title = (
-            f"Median J of {runs} runs, "
-            f"with w4 on {'falls of y' if penalty == 'falls' else 'every change of y'}"
-        )
-        table(title, [*header, "evaluations", "overshoot %", "settling ms"], rows)
+    header = ["method", f"{EARLY_ITERATION} iterations"]
+    header += [f"{budget} evaluations" for budget in BUDGETS]
+    header += ["end", "worst", "evaluations", "overshoot %", "settling ms"]
+    for penalty in progress(list(PENALTIES), "Du"):
+        result = compare(preset="servo", runs=runs, workers=bench.spread, penalty=penalty)
+        rows = [cells(row, result._curves[row["method"]]) for row in result.rows]
+        table(f"Median J of {runs} runs, with w4 on {PENALTIES[penalty]}", header, rows)
         if bench.plot and penalty == "falls":
             result.plot(bench.plot)

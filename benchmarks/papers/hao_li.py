@@ -1,47 +1,64 @@
+"""Li and Li: the quantum genetic algorithm and its two baselines, on five functions."""
+
 import functools
+from typing import NamedTuple
 
 import numpy as np
 
 from eqsolve.optimize import benchmark, minimize
-from papers.tools import PAPERS, progress, table
+from papers.tools import PAPERS, SEED_OFFSET, progress, table
 
-# The function, its dimension and box, the shift that the paper builds in, and what it is taken from.
+PAPER_RUNS = 50
+
+
+class Problem(NamedTuple):
+    function: str
+    dimension: int
+    box: tuple[float, float]
+    shift: float = 0  # the one that the paper builds in
+    top: float = 0  # the paper maximises this less the function
+
+
 PROBLEMS = {
-    "I": ("sphere", 5, (1, 10), 5, 10),
-    "II": ("schwefel-1.2", 5, (-10, 10), 0, 10),
-    "III": ("rosenbrock", 2, (-5.12, 5.12), 0, 10),
-    "IV": ("foxholes", 2, (-65.536, 65.536), 0, 0),
-    "V": ("sinc", 5, (1, 10), 0, 0),
+    "I": Problem("sphere", 5, (1, 10), shift=5, top=10),
+    "II": Problem("schwefel-1.2", 5, (-10, 10), top=10),
+    "III": Problem("rosenbrock", 2, (-5.12, 5.12), top=10),
+    "IV": Problem("foxholes", 2, (-65.536, 65.536)),
+    "V": Problem("sinc", 5, (1, 10)),
 }
 
 
-def one_run(number, method, moved, gray, seed):
-    name, dimension, (low, high), shift, top = PROBLEMS[number]
-    shift += moved * (high - low) / 5 * np.random.default_rng(seed).uniform(-1, 1, dimension)
-    options = {"settings": "paper"} | ({} if gray is None else {"gray": gray})
-    function, bounds = benchmark(name, dimension, shift=shift), [(low, high)] * dimension
-    return (
-        top
-        - minimize(function, bounds, method=method, vectorized=True, rng=10**6 + seed, options=options).fun
+def one_run(problem, method, seed, *, moved=False, **options):
+    shift = np.full(problem.dimension, problem.shift, dtype=float)
+    if moved:  # by up to a fifth of the box
+        low, high = problem.box
+        shift += (high - low) / 5 * np.random.default_rng(seed).uniform(-1, 1, problem.dimension)
+    result = minimize(
+        benchmark(problem.function, problem.dimension, shift=shift),
+        [problem.box] * problem.dimension,
+        method=method,
+        vectorized=True,
+        rng=SEED_OFFSET + seed,
+        options={"settings": "paper", **options},
     )
+    return problem.top - result.fun
 
 
 def reproduce(bench):
-    runs, rows = bench.runs(50), []
+    runs = bench.runs(PAPER_RUNS)
+    rows = []
     for number in progress(list(PROBLEMS), "Hao Li"):
         data = PAPERS["Hao Li"][f"table_{number}"]
         for paper in data["rows"]:
             method = paper["algorithm"]
-            cells = [
-                f"{number}, {data['function']}",
-                method,
-                f"{paper['mean']:.4f}, {2 * paper['converged_runs']}%",
-            ]
-            for moved, gray in ((False, None), (True, None), (False, method != "nqga")):
-                values = np.array(
-                    bench.spread(functools.partial(one_run, number, method, moved, gray), range(runs))
-                )
-                cells.append(f"{values.mean():.4f}, {(values > data['threshold']).mean():.0%}")
+            converged = paper["converged_runs"] / PAPER_RUNS
+            cells = [f"{number}, {data['function']}", method, f"{paper['mean']:.4f}, {converged:.0%}"]
+            other_code = {"gray": method != "nqga"}  # only nqga has Gray code in the paper
+            for variant in ({}, {"moved": True}, other_code):
+                job = functools.partial(one_run, PROBLEMS[number], method, **variant)
+                values = np.array(bench.spread(job, range(runs)))
+                successes = values > data["threshold"]
+                cells.append(f"{values.mean():.4f}, {successes.mean():.0%}")
             rows.append(cells)
     header = ["table", "method", "paper", "ours", "shifted", "other code (binary nqga; Gray qga, sga)"]
     table(f"Mean result and share of successes in {runs} runs", header, rows)

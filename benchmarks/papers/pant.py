@@ -1,25 +1,32 @@
+"""Pant, Thangaraj and Singh: QPSO with and without Sobol mutation."""
+
 from papers.tools import PAPERS, progress, table
 
-BOXES = {"rastrigin": 10, "griewank": 600, "rosenbrock": 100}
-SWARMS = ("qpso-delta", "som-qpso1", "som-qpso2")
+BOXES = {"rastrigin": (-10, 10), "griewank": (-600, 600), "rosenbrock": (-100, 100)}
+MUTATED = ("som-qpso1", "som-qpso2")
+SWARMS = ("qpso-delta", *MUTATED)
 
 
 def row(bench, runs, name, start, paper):
-    size, dimension, generations = paper["pop"], paper["dim"], paper["generations"]
+    size = paper["pop"]
+    dimension = paper["dim"]
+    generations = paper["generations"]
 
     def mean(method, **options):
-        common = {"box": (-BOXES[name], BOXES[name]), "population": size, "init_bounds": [start] * dimension}
+        common = {"box": BOXES[name], "population": size, "init_bounds": [start] * dimension}
         return bench.results(runs, name, dimension, method, **common, **options).mean()
 
-    ours = [mean("pso", iterations=generations, w=0.9, w_end=0.4)]
-    ours += [mean(method, iterations=generations) for method in SWARMS]
-    fair = {"shift": start[1] / 2, "iterations": None, "max_evals": size * (generations + 1)}
+    repeated = [mean("pso", iterations=generations, w=0.9, w_end=0.4)]
+    repeated += [mean(method, iterations=generations) for method in SWARMS]
+    # The paper's mutants lie near the origin and double the evaluations. This takes both advantages away.
+    _, start_high = start
+    fair = {"shift": start_high / 2, "iterations": None, "max_evals": size * (generations + 1)}
     return [
         f"{size}, {dimension}",
         [paper[key] for key in ("bpso", "qpso", "som_qpso1", "som_qpso2")],
-        ours,
+        repeated,
         [mean(method, **fair) for method in SWARMS],
-        [mean(method, box_aware=True, **fair) for method in SWARMS[1:]],
+        [mean(method, box_aware=True, **fair) for method in MUTATED],
     ]
 
 
@@ -34,6 +41,7 @@ def reproduce(bench):
     ]
     for number in ("II", "III", "IV"):
         data = PAPERS["Pant"][f"table_{number}"]
-        name, papers = data["function"], data["rows"][: 1 if bench.quick else None]
+        name = data["function"]
+        papers = data["rows"][:1] if bench.quick else data["rows"]
         rows = (row(bench, runs, name, data["init_range"], paper) for paper in progress(papers, name))
         table(f"Table {number}, {name}; mean of {runs} runs", header, rows)

@@ -1,3 +1,5 @@
+"""What the papers' experiments share: repeated runs, and Markdown tables."""
+
 import functools
 import sys
 from collections.abc import Callable
@@ -11,35 +13,38 @@ from shared import cases
 from eqsolve.optimize import benchmark, minimize
 
 PAPERS = cases("paper_tables")
+SEED_OFFSET = 10**6  # the optimiser's stream must differ from the one that drew the shift
 
 
 def one_run(name, dimension, method, shift, box, max_evals, options, seed):
     function = benchmark(name, dimension, shift=shift, rng=seed)
     bounds = [box] * dimension if box else function.bounds
     options = {"settings": "paper", **options}
-    # The optimiser's stream must differ from the one that drew the shift.
     return minimize(
         function,
         bounds,
         method=method,
         max_evals=max_evals,
         vectorized=True,
-        rng=10**6 + seed,
+        rng=SEED_OFFSET + seed,
         options=options,
     ).fun
 
 
 @dataclass
 class Bench:
+    """The options of the command. `spread` is a map over the workers."""
+
     spread: Callable
     quick: bool
     chosen_runs: int | None
     plot: str | None
 
-    def runs(self, papers):
-        return self.chosen_runs or (2 if self.quick else papers)
+    def runs(self, in_paper):
+        return self.chosen_runs or (2 if self.quick else in_paper)
 
     def results(self, runs, name, dimension, method, *, shift=0.0, box=None, max_evals=None, **options):
+        """The least value of each run."""
         job = functools.partial(one_run, name, dimension, method, shift, box, max_evals, options)
         return np.array(self.spread(job, range(runs)))
 
@@ -49,19 +54,22 @@ def progress(items, label):
 
 
 def table(title, header, rows):
-    rows = list(rows)
-    print(f"\n{title}\n\n| {' | '.join(header)} |\n{'|---' * len(header)}|")
+    rows = list(rows)  # the work, and its progress bar, end before anything is printed
+    print(f"\n{title}\n")
+    print_row(header)
+    print("|---" * len(header) + "|")
     for row in rows:
-        print(
-            f"| {' | '.join(cell if isinstance(cell, str) else figure(cell) for cell in row)} |", flush=True
-        )
+        print_row(row)
+
+
+def print_row(cells):
+    print(f"| {' | '.join(map(figure, cells))} |", flush=True)
 
 
 def figure(value):
     if isinstance(value, tuple | list):
         return " / ".join(map(figure, value))
-    return (
-        str(value)
-        if isinstance(value, int)
-        else f"{value:.3g}".replace("e+0", "e").replace("e+", "e").replace("e-0", "e-")
-    )
+    if isinstance(value, str | int):
+        return str(value)
+    digits, _, exponent = f"{value:.3g}".partition("e")
+    return f"{digits}e{int(exponent)}" if exponent else digits  # 1e5, not 1e+05
