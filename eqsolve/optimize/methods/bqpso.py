@@ -9,6 +9,10 @@ import numpy as np
 from eqsolve.core.arrays import Floats
 from eqsolve.optimize.methods.qpso import QPSO
 
+# The places of a qubit's two angles along the second axis.
+_PHI = 0
+_THETA = 1
+
 
 class BQPSO(QPSO):
     recommended = QPSO.recommended | {"population": 30}
@@ -16,8 +20,15 @@ class BQPSO(QPSO):
     chains = 3
 
     def first_angles(self) -> Floats:
-        return np.stack([self.rng.uniform(0, top, self.shape) for top in (2 * np.pi, np.pi)], axis=1)
+        phi = self.rng.uniform(0, 2 * np.pi, self.shape)
+        theta = self.rng.uniform(0, np.pi, self.shape)
+        return np.stack([phi, theta], axis=1)
 
     def amplitudes(self, angles: Floats) -> Floats:
-        cos, sin = np.cos(angles), np.sin(angles)  # of phi, then of theta
-        return np.concatenate([cos[:, 0] * sin[:, 1], sin[:, 0] * sin[:, 1], cos[:, 1]])
+        """The x, y and z of each qubit on the Bloch sphere."""
+        cos = np.cos(angles)
+        sin = np.sin(angles)
+        x = cos[:, _PHI] * sin[:, _THETA]
+        y = sin[:, _PHI] * sin[:, _THETA]
+        z = cos[:, _THETA]
+        return np.concatenate([x, y, z])
