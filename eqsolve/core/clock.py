@@ -2,6 +2,8 @@
 
 import math
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import NamedTuple
 
 _uncounted = 0.0
@@ -14,6 +16,15 @@ class OutOfTime(Exception):
 def leave_out(seconds: float) -> None:
     global _uncounted
     _uncounted += seconds
+
+
+@contextmanager
+def stopped() -> Iterator[None]:
+    started = time.perf_counter()
+    try:
+        yield
+    finally:
+        leave_out(time.perf_counter() - started)
 
 
 def working_time() -> float:

@@ -1,91 +1,149 @@
-"""How kernels are compiled and cached.
+"""Kernels have one source and two tiers: they run as plain Python until the work is worth compiling.
 
-Kernels allocate nothing: callers pass the work space. That lets Numba leave out reference counting,
-which roughly halves the compile time. Each kernel has one signature, which keeps the cache safe when
-two processes fill it at once. `fastmath` must stay off, or the interval bounds would not hold.
+Python takes a hundred times as long as machine code, but compiling takes seconds, and even loading Numba takes
+longer than most systems need. Both tiers give the same answers. Neither compiling nor most of the time spent
+interpreting counts against a time limit, so the tier does not decide how far a search gets.
 """
 
 import functools
-import hashlib
+import math
 import os
+import threading
 import time
 from collections.abc import Callable
-from pathlib import Path
-from typing import Any, TypeVar, cast
+from typing import Any, Generic, ParamSpec, TypeVar
 
-import numba
-import platformdirs
-from numba.core import event
+import numpy as np
 
-from eqsolve.core import clock, progress
+from eqsolve.core import clock
 
+P = ParamSpec("P")
+R = TypeVar("R")
 F = TypeVar("F", bound=Callable[..., Any])
-_OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True}
-if hasattr(numba.core.cpu.CPUTargetOptions, "_nrt"):  # a private option, which a later Numba may refuse
-    _OPTIONS["_nrt"] = False
-# The layers above the kernels. No kernel can import them, so a change there needs no compiling.
-_UPPER_LAYERS = ("api", "views", "language", "symbolic", "present", "shell")
+
+_PATIENCE_TO_COMPILE = 1.0  # seconds of interpreting, by all kernels together
+_PATIENCE_TO_LOAD = 0.15  # the same, where the machine code is on disk
+_OWN_SHARE = 0.05  # of the patience; a kernel that has used less is not worth compiling
+_SECONDS_FOR_AN_OPERATION = 5e-6
+_SLOWDOWN = 100
+
+_switching = threading.RLock()
+_new_helpers: list[Callable[..., Any]] = []
 
 
-def _package_of(function: Callable[..., Any]) -> Path:
-    return Path(function.__code__.co_filename).parents[function.__module__.count(".") - 1]
-
-
-@functools.cache
-def _source_digest(package: Path) -> bytes:
-    digest = hashlib.sha256()
-    for path in sorted(package.rglob("*.py")):
-        name = path.relative_to(package)
-        if name.parts[0] not in _UPPER_LAYERS:
-            digest.update(name.as_posix().encode() + b"\0" + path.read_bytes())
-    return digest.digest()
-
-
-def _cache_folder(function: Callable[..., Any]) -> str:
-    """A folder named after all the source that a kernel could depend on.
-
-    Numba notices a change only in a kernel's own file, not in its helpers, constants or named tuples.
-    """
-    digests = _source_digest(_package_of(function)) + _source_digest(_package_of(_cache_folder))
-    base = os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_dir("eqsolve-toolkit")
-    return os.path.join(base, hashlib.sha256(digests).hexdigest()[:16])
+def is_disabled() -> bool:
+    """Numba's own switch keeps every kernel in Python."""
+    return os.environ.get("NUMBA_DISABLE_JIT", "0") != "0"
 
 
 def helper(function: F) -> F:
-    """Compile a function that only kernels call."""
-    options: dict[str, Any] = {**_OPTIONS, "no_cpython_wrapper": True}
-    return cast(F, numba.njit(**options)(function))
+    """Mark a function that only kernels call. It stays a plain function, and is compiled with them."""
+    _new_helpers.append(function)
+    return function
 
 
-def kernel(function: F) -> F:
-    """Compile a function on its first call, and keep the machine code on disk."""
-    settings: Any = numba.config
-    before = settings.CACHE_DIR
-    settings.CACHE_DIR = _cache_folder(function)
-    try:
-        return cast(F, numba.njit(cache=True, nogil=True, **_OPTIONS)(function))
-    except RuntimeError:  # nowhere to write
-        return cast(F, numba.njit(nogil=True, **_OPTIONS)(function))
-    finally:
-        settings.CACHE_DIR = before
+class Lenient:
+    """A function of `math` that gives infinity or NaN where Python would raise, as compiled code does."""
+
+    def __init__(self, function: Callable[..., float], fallback: Callable[..., Any]) -> None:
+        self.function = function
+        self.fallback = fallback
+
+    def __call__(self, *arguments: float) -> float:
+        try:
+            return self.function(*arguments)
+        except (ValueError, OverflowError):
+            return float(self.fallback(*arguments))
 
 
-class _CompileWatch(event.Listener):
-    """Announces compilation and adds up its time, which no time limit is charged for."""
+class Kernel(Generic[P, R]):
+    """A function that Python calls. `operations` estimates the work of a call from its arguments."""
 
-    depth = 0
-    started = 0.0
+    interpreted_by_all = 0.0  # seconds
 
-    def on_start(self, _: Any) -> None:
-        if self.depth == 0:
-            self.started = time.perf_counter()
-            progress.compiling()
-        self.depth += 1
+    def __init__(self, function: Callable[P, R], operations: Callable[..., float] | None) -> None:
+        functools.update_wrapper(self, function)
+        self.function = function
+        self.operations = operations
+        self.interpreted = 0.0  # seconds
+        self.machine_code: Callable[P, R] | None = None
 
-    def on_end(self, _: Any) -> None:
-        self.depth -= 1
-        if self.depth == 0:
-            clock.leave_out(time.perf_counter() - self.started)
+    def __call__(self, *args: P.args, **kwargs: P.kwargs) -> R:
+        if self.machine_code is not None:
+            return self.machine_code(*args, **kwargs)
+        if self._is_worth_compiling(self.operations(*args, **kwargs) if self.operations else math.inf):
+            return self._compile(*args, **kwargs)
+        return self._interpret(*args, **kwargs)
+
+    @property
+    def is_compiled(self) -> bool:
+        return self.machine_code is not None
+
+    def _is_worth_compiling(self, operations: float) -> bool:
+        expected = operations * _SECONDS_FOR_AN_OPERATION
+
+        def exceeds(patience: float) -> bool:
+            own = self.interpreted + expected
+            return Kernel.interpreted_by_all + expected > patience and own > _OWN_SHARE * patience
+
+        if not exceeds(_PATIENCE_TO_LOAD) or is_disabled():
+            return False
+        return exceeds(_PATIENCE_TO_COMPILE) or self._is_on_disk
+
+    @functools.cached_property
+    def _is_on_disk(self) -> bool:
+        from eqsolve.core import cache
+
+        return cache.holds(self.function)
+
+    def _interpret(self, *args: P.args, **kwargs: P.kwargs) -> R:
+        started = time.perf_counter()
+        with np.errstate(all="ignore"):
+            result = self.function(*args, **kwargs)
+        seconds = time.perf_counter() - started
+        self.interpreted += seconds
+        Kernel.interpreted_by_all += seconds
+        if not is_disabled():
+            clock.leave_out(seconds - seconds / _SLOWDOWN)
+        return result
+
+    @functools.cached_property
+    def dispatcher(self) -> Any:
+        from eqsolve.core import cache
+
+        folder = cache.folder_of(self.function)
+        return _compiler().dispatcher(self.function, folder if cache.is_usable(folder) else None)
+
+    def _compile(self, *args: P.args, **kwargs: P.kwargs) -> R:
+        from eqsolve.core import cache
+
+        with _switching, clock.stopped():
+            self.machine_code = _compiler().compile_for(self.dispatcher, args)
+            cache.seal(cache.folder_of(self.function))
+        return self(*args, **kwargs)
 
 
-event.register("numba:compile", _CompileWatch())
+@functools.cache
+def _load_compiler() -> Any:
+    from eqsolve.core import compiler
+
+    compiler.stand_in_for(Kernel, lambda kernel: kernel.dispatcher)
+    compiler.stand_in_for(Lenient, lambda lenient: lenient.function)
+    return compiler
+
+
+def _compiler() -> Any:
+    compiler = _load_compiler()
+    while _new_helpers:
+        compiler.allow_calls_to(_new_helpers.pop())
+    return compiler
+
+
+def kernel(function: Callable[P, R]) -> Kernel[P, R]:
+    """A kernel that is always too slow to interpret."""
+    return Kernel(function, None)
+
+
+def light_kernel(operations: Callable[..., float]) -> Callable[[Callable[P, R]], Kernel[P, R]]:
+    """A kernel that starts in Python. `operations` takes the kernel's own arguments."""
+    return lambda function: Kernel(function, operations)

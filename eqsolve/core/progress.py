@@ -32,6 +32,7 @@ class _Display:
 
 
 _display: ContextVar[_Display | None] = ContextVar("display", default=None)
+_prompt = _Display()  # someone is waiting at a prompt or in a notebook; they are told of compiling alone
 
 
 def report(message: str) -> None:
@@ -39,12 +40,17 @@ def report(message: str) -> None:
         display.show(message)
 
 
-def compiling() -> None:
-    """Say, once, why this run is slow."""
-    display = _display.get()
+def _is_interactive() -> bool:
+    return hasattr(sys, "ps1") or "ipykernel" in sys.modules
+
+
+def compiling(name: str) -> None:
+    """Say, once, why this run is slow, and show each function as it is compiled."""
+    display = _display.get() or (_prompt if _is_interactive() else None)
     if display and not display.announced_compiling:
         display.announced_compiling = True
         print("Compiling the numerical kernels for this job. Later runs reuse them.", file=sys.stderr)
+    report(f"Compiling {name.strip('_').replace('_', ' ')}")
 
 
 @contextmanager

@@ -7,7 +7,7 @@ import numpy as np
 
 from eqsolve.core.arrays import Floats
 from eqsolve.core.clock import NEVER, Deadline
-from eqsolve.core.jit import helper, kernel
+from eqsolve.core.jit import helper, light_kernel
 from eqsolve.tape import boxes, linear
 from eqsolve.tape.points import differentiate, l1_residual
 from eqsolve.tape.program import Program, Slots
@@ -17,6 +17,7 @@ from eqsolve.tape.tape import Tape
 DENSE = 120  # beyond this many unknowns or equations, linear algebra is sparse
 
 _STEPS = 80
+_USUAL_STEPS = 30
 _HALVINGS = 24
 _SPARSE_HALVINGS = 8
 _EXACT = 1e-16  # a misfit that rounding cannot better
@@ -115,7 +116,14 @@ def _descend_from(program: Program, slots: Slots, box: Floats, x: Floats, space:
     return misfit
 
 
-@kernel
+def _operations(
+    program: Program, slots: Slots, box: Floats, points: Floats, misfits: Floats, space: _Space
+) -> float:
+    n, m = space.inverse.shape
+    return len(points) * _USUAL_STEPS * (2 * program.sweep_length() + linear.operations(m, n))
+
+
+@light_kernel(_operations)
 def _descend(
     program: Program, slots: Slots, box: Floats, points: Floats, misfits: Floats, space: _Space
 ) -> None:
@@ -161,8 +169,12 @@ def descend(tape: Tape, starts: Floats, deadline: Deadline = NEVER) -> Descents:
             return Descents(points, np.array([_descend_sparse(tape, x, deadline) for x in points]))
     m, n = tape.shape
     space = _Space(linear.work_space(m, n), np.empty((n, m)), np.empty(n), np.empty(n))
-    misfits = np.empty(len(points))
-    _descend(tape.program, tape.slots, tape.region, points, misfits, space)
+    misfits = np.full(len(points), np.inf)
+    done = 0
+    while done < len(points) and not (done and deadline.passed):
+        batch = slice(done, len(points) if _descend.is_compiled else done + 1)  # Python is slow to be stopped
+        _descend(tape.program, tape.slots, tape.region, points[batch], misfits[batch], space)
+        done = batch.stop
     return Descents(points, misfits)
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from eqsolve.core.arrays import Floats, Ints
-from eqsolve.core.jit import kernel
+from eqsolve.core.jit import light_kernel
 from eqsolve.tape.program import FIRST, FIRST_PARTIAL, OP, SECOND, SECOND_PARTIAL, Program
 from eqsolve.tape.ranges import flaw, forward
 from eqsolve.tape.rounding import REALS, add, is_empty, load, mul, store
@@ -12,7 +12,7 @@ _ZERO = (0.0, 0.0)
 _ONE = (1.0, 1.0)
 
 
-@kernel
+@light_kernel(lambda code, ops, *_: len(ops))
 def run(code: Ints, ops: Ints, ranges: Floats, flaws: Ints) -> None:
     """Enclose each slot. A slot that is defined nowhere is BROKEN and gets all the reals."""
     for slot in ops:
@@ -26,7 +26,7 @@ def run(code: Ints, ops: Ints, ranges: Floats, flaws: Ints) -> None:
         store(ranges, slot, REALS if is_empty(result) else result)
 
 
-@kernel
+@light_kernel(lambda program, *_: program.sweep_length())
 def differentiate(program: Program, ranges: Floats, flaws: Ints, adjoint: Floats, jacobian: Floats) -> None:
     """Enclose the residuals, and the Jacobian's entries in compressed rows, by one reverse sweep for each."""
     code = program.code

@@ -5,7 +5,9 @@ Interval bounds trust these to within 8 units in the last place.
 
 import math
 
-from eqsolve.core.jit import helper
+import numpy as np
+
+from eqsolve.core.jit import Lenient, helper
 from eqsolve.tape.program import OPCODES, POWI, Opcode
 
 EXP = OPCODES["exp"]
@@ -33,50 +35,65 @@ SIGN = OPCODES["sign"]
 MIN = OPCODES["min"]
 MAX = OPCODES["max"]
 
+# These can fail, and NumPy says what the C library then gives.
+exp = Lenient(math.exp, np.exp)
+log = Lenient(math.log, np.log)
+sqrt = Lenient(math.sqrt, np.sqrt)
+power = Lenient(math.pow, np.power)
+sin = Lenient(math.sin, np.sin)
+cos = Lenient(math.cos, np.cos)
+tan = Lenient(math.tan, np.tan)
+asin = Lenient(math.asin, np.arcsin)
+acos = Lenient(math.acos, np.arccos)
+sinh = Lenient(math.sinh, np.sinh)
+cosh = Lenient(math.cosh, np.cosh)
+acosh = Lenient(math.acosh, np.arccosh)
+atanh = Lenient(math.atanh, np.arctanh)
+
 
 @helper
 def value_of(op: Opcode, x: float, y: float) -> float:
     """NaN where a function is undefined, and for a function that is missing here."""
     if op == EXP:
-        return math.exp(x)
+        return exp(x)
     if op == LOG:
-        return math.log(x)
+        return log(x)
     if op == ERF:
         return math.erf(x)
     if op == ERFC:
         return math.erfc(x)
     if op == SQRT:
-        return math.sqrt(x)
+        return sqrt(x)
     if op == POW or op == POWI:
-        return math.pow(x, y)
+        return power(x, y)
     if op == ODDPOW:
-        return math.copysign(math.pow(abs(x), y), x)
+        return math.copysign(power(abs(x), y), x)
     if op == SIN:
-        return math.sin(x)
+        return sin(x)
     if op == COS:
-        return math.cos(x)
+        return cos(x)
     if op == TAN:
-        return math.tan(x)
+        return tan(x)
     if op == ASIN:
-        return math.asin(x)
+        return asin(x)
     if op == ACOS:
-        return math.acos(x)
+        return acos(x)
     if op == ATAN:
         return math.atan(x)
     if op == ATAN2:
         return math.atan2(x + 0.0, y)  # adding zero turns -0.0 into 0.0
     if op == SINH:
-        return math.sinh(x)
+        return sinh(x)
     if op == COSH:
-        return math.cosh(x)
+        return cosh(x)
     if op == TANH:
         return math.tanh(x)
     if op == ASINH:
         return math.asinh(x)
     if op == ACOSH:
-        return math.acosh(x)
+        return acosh(x)
     if op == ATANH:
-        return math.atanh(x)
+        return atanh(x)
     if op == ABS:
         return abs(x)
     if op == SIGN:

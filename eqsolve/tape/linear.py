@@ -7,7 +7,7 @@ row's pivot. A spare row below holds each column's scale.
 import numpy as np
 
 from eqsolve.core.arrays import Floats
-from eqsolve.core.jit import helper, kernel
+from eqsolve.core.jit import helper
 
 _SMALLEST_SCALE = 1e-305
 _LARGEST_SCALE = 1e305
@@ -17,6 +17,11 @@ _NO_PIVOT = -1
 
 def work_space(m: int, n: int) -> Floats:
     return np.empty((m + 1, n + m + 1))
+
+
+def operations(m: int, n: int) -> float:
+    """The work of one inverse, in interval operations, which each cost about ten plain ones."""
+    return m * n * (m + n) / 10
 
 
 @helper
@@ -74,7 +79,7 @@ def _eliminate(work: Floats, m: int, n: int, row: int, column: int) -> None:
     work[row, n + m] = column
 
 
-@kernel
+@helper
 def invert(work: Floats, m: int, n: int, inverse: Floats) -> int:
     """Gauss-Jordan elimination of work[:m, :n] with full pivoting. Returns the rank.
 

@@ -5,13 +5,13 @@ import math
 import numpy as np
 
 from eqsolve.core.arrays import Floats, Ints
-from eqsolve.core.jit import helper, kernel
+from eqsolve.core.jit import helper, light_kernel
 from eqsolve.tape import program as p
 from eqsolve.tape.library import value_of
 from eqsolve.tape.program import Program, Slots
 
 
-@kernel
+@light_kernel(lambda code, ops, value: len(ops))
 def run(code: Ints, ops: Ints, value: Floats) -> None:
     for slot in ops:
         op = np.int64(code[slot, p.OP])
@@ -61,7 +61,7 @@ def l1_residual(program: Program, value: Floats) -> float:
     return math.inf if math.isnan(total) else total
 
 
-@kernel
+@light_kernel(lambda program, value, points, out: len(program.value_ops) * len(points))
 def swarm_l1(program: Program, value: Floats, points: Floats, out: Floats) -> None:
     count, unknowns = points.shape
     for k in range(count):
@@ -70,7 +70,7 @@ def swarm_l1(program: Program, value: Floats, points: Floats, out: Floats) -> No
         out[k] = l1_residual(program, value)
 
 
-@kernel
+@light_kernel(lambda program, slots: program.sweep_length())
 def differentiate(program: Program, slots: Slots) -> None:
     """Fill in the Jacobian by one reverse sweep for each equation, and the size of the terms."""
     code = program.code

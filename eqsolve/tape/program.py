@@ -36,6 +36,10 @@ class Program(NamedTuple):
     row_start: Ints  # the Jacobian's pattern, in compressed rows
     columns: Ints
 
+    def sweep_length(self) -> int:
+        """The operations that one Jacobian takes."""
+        return len(self.slope_ops) + 2 * len(self.members)
+
 
 class Slots(NamedTuple):
     """Work space for points. Fixed slots keep their values between calls."""

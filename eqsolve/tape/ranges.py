@@ -53,7 +53,7 @@ def _rising(op: Opcode, start: float, stop: float) -> Interval:
 
 @helper
 def _corner(base: float, exponent: float) -> Interval:
-    z = math.pow(abs(base), exponent)
+    z = f.power(abs(base), exponent)
     if base == 0 and (z == 0 or z == 1):
         return z, z
     return widen(z, z, MARGIN)

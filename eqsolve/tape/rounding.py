@@ -153,7 +153,8 @@ def _over_down(top: float, bottom: float) -> float:
     """A lower bound on a quotient, for bottom >= 0."""
     if top == 0:
         return 0.0
-    bound = _below(top / abs(bottom), ULP) - TINY
+    quotient = top / bottom if bottom else math.copysign(INF, top)
+    bound = _below(quotient, ULP) - TINY
     return 0.0 if bound < 0 and top > 0 else bound
 
 

@@ -9,13 +9,12 @@ from typing import NamedTuple
 import numpy as np
 
 from eqsolve.core.arrays import Floats
-from eqsolve.core.jit import helper, kernel
+from eqsolve.core.jit import helper, light_kernel
 from eqsolve.roots.prove.blocks import Blocks
 from eqsolve.roots.prove.propagate import copy
 from eqsolve.roots.prove.workspace import Linearisation
-from eqsolve.tape import intervals
+from eqsolve.tape import intervals, linear
 from eqsolve.tape.backward import factor
-from eqsolve.tape.linear import invert
 from eqsolve.tape.program import Program
 from eqsolve.tape.ranges import BROKEN, SMOOTH
 from eqsolve.tape.rounding import (
@@ -46,6 +45,7 @@ _EXTRA_ROUNDINGS = 8  # in a sum of products, beyond one for each term
 _BROKEN_SPREAD = 4  # a row that is not smooth is settled once its range is within so many roundings
 _UNDERFLOW = 10 * TINY
 _INFLATIONS = 10
+_USUAL_INFLATIONS = 3
 _INFLATION = 0.25  # of the width, on each side
 _LEAST_ROOM = 1e-290
 
@@ -123,7 +123,7 @@ def _precondition(program: Program, blocks: Blocks, state: Linearisation, block:
                 j = blocks.place[program.columns[k]] - block.first
                 if j >= 0:
                     state.work[i, j] = centre(load(state.jacobian, k))
-    return invert(state.work, block.m, block.n, state.inverse) == block.n
+    return linear.invert(state.work, block.m, block.n, state.inverse) == block.n
 
 
 @helper
@@ -224,7 +224,13 @@ def narrow(program: Program, blocks: Blocks, state: Linearisation, box: Floats, 
     return INSIDE if inside else NARROWED
 
 
-@kernel
+def step_operations(program: Program, state: Linearisation) -> float:
+    """Roughly, the work of one step."""
+    size = len(state.row)
+    return 2 * program.sweep_length() + linear.operations(size, size) + len(state.jacobian) * size
+
+
+@light_kernel(lambda program, blocks, state, *_: _USUAL_INFLATIONS * step_operations(program, state))
 def certify(
     program: Program, blocks: Blocks, state: Linearisation, box: Floats, image: Floats, out: Floats
 ) -> bool:

@@ -11,6 +11,8 @@ from eqsolve.roots.prove.narrow import certify
 from eqsolve.roots.prove.workspace import HANDED_OUT, WAITING, empty_pool, linearisation, propagation
 from eqsolve.tape.tape import Tape
 
+_INTERPRETED_SLICE = 2000
+
 
 class Prover:
     """At any time, each root of the region lies in a box of `waiting`, `unique` or `undecided`."""
@@ -62,7 +64,10 @@ class Prover:
         return np.concatenate([self.waiting, self.undecided_boxes(), unique])
 
     def advance(self, effort: float) -> None:
+        """It may do less than the effort asked for."""
         pool = self.pool
+        if not prune.advance.is_compiled:
+            effort = min(effort, _INTERPRETED_SLICE)
         self.space.effort[0] = 0.0
         prune.advance(
             self.tape.program,

@@ -5,9 +5,9 @@ import math
 import numpy as np
 
 from eqsolve.core.arrays import Floats
-from eqsolve.core.jit import helper, kernel
+from eqsolve.core.jit import helper, light_kernel
 from eqsolve.roots.prove.blocks import Blocks
-from eqsolve.roots.prove.narrow import EXCLUDED, certify, narrow
+from eqsolve.roots.prove.narrow import EXCLUDED, certify, narrow, step_operations
 from eqsolve.roots.prove.propagate import contract, copy, shave
 from eqsolve.roots.prove.splitting import NONE, choose, cut, shrank
 from eqsolve.roots.prove.workspace import HANDED_OUT, WAITING, Linearisation, Pool, Propagation
@@ -15,6 +15,8 @@ from eqsolve.tape.program import Program
 from eqsolve.tape.rounding import load, magnitudes, store
 
 _ROUNDS = 30
+_USUAL_ROUNDS = 5
+_USUAL_PASSES = 6
 _NEWTON_GAIN = 0.7  # a Newton step that leaves less than this share of a side earns another round
 _NEWTON_OVERHEAD = 40  # in interval operations
 _LEVELS_PER_E_FOLD = 4  # in an outward search, how much deeper a box counts for being e times as far
@@ -33,7 +35,7 @@ def _key(pool: Pool, box: Floats, depth: int, outward: bool) -> float:
     return key
 
 
-@kernel
+@light_kernel(lambda pool, box, *_: len(box))
 def push(pool: Pool, box: Floats, depth: int, outward: bool) -> None:
     place = pool.counts[WAITING]
     index = pool.order[place]
@@ -89,7 +91,22 @@ def _newton_effort(program: Program, state: Linearisation) -> float:
     return _NEWTON_OVERHEAD + 2 * len(program.slope_ops) + len(program.members) + products / 4
 
 
-@kernel
+def _operations(
+    program: Program,
+    blocks: Blocks,
+    space: Propagation,
+    state: Linearisation,
+    pool: Pool,
+    until: float,
+    shaves: int,
+    outward: bool,
+) -> float:
+    """A box that has been begun is finished, however little effort is left."""
+    contracting = _USUAL_PASSES * len(program.constraint_ops)
+    return until + 2 * shaves * contracting + _USUAL_ROUNDS * (contracting + step_operations(program, state))
+
+
+@light_kernel(_operations)
 def advance(
     program: Program,
     blocks: Blocks,
