@@ -8,6 +8,7 @@ import pytest
 from hypothesis import assume, example, given, settings
 from hypothesis import strategies as st
 
+from eqsolve.model.entries import Tail
 from eqsolve.model.functions import FUNCTIONS
 from eqsolve.tape import backward, ranges
 from eqsolve.tape import program as p
@@ -59,6 +60,14 @@ def enclosed(draw):
     return x - draw(reach), x, x + draw(reach)
 
 
+def reach_of_mpmath(name):
+    """Beyond this, the reference is too slow, or rounds to an asymptote."""
+    entry = FUNCTIONS.get(name)
+    if entry is None:
+        return math.inf
+    return {Tail.GAUSSIAN: 30, Tail.EXPONENTIAL: 750}.get(entry.tail, 1e5 if entry.explosive else math.inf)
+
+
 def outward(z):
     near = max(min(float(z), 1.7976931348623157e308), -1.7976931348623157e308)
     return near if near <= z else math.nextafter(near, -math.inf), near if near >= z else math.nextafter(
@@ -76,10 +85,7 @@ def test_no_value_and_no_argument_is_lost(name, first, second, pick, slack):
         c = y = d = EXPONENTS[name][pick % len(EXPONENTS[name])]
     elif name in OF_ONE_ARGUMENT:
         c, y, d = a, x, b
-    assume(
-        abs(x)
-        < (30 if name in ("erf", "erfc", "tanh") else 1e5 if name in ("exp", "sinh", "cosh") else math.inf)
-    )
+    assume(abs(x) < reach_of_mpmath(name))
     try:
         z = EXACT[name](mp.mpf(x), mp.mpf(y))
     except ZeroDivisionError:
