@@ -12,7 +12,7 @@ from typing import Any
 
 import numba
 from numba.core import event
-from numba.extending import register_jitable, typeof_impl
+from numba.extending import typeof_impl
 
 from eqsolve.core import progress
 
@@ -22,9 +22,10 @@ if hasattr(numba.core.cpu.CPUTargetOptions, "_nrt"):  # a private option, which 
     _OPTIONS["_nrt"] = False
 
 
-def allow_calls_to(function: Callable[..., Any]) -> None:
-    """Let compiled code call a plain function, which is then compiled too."""
-    register_jitable(**_OPTIONS)(function)
+def inner_dispatcher(function: Callable[..., Any]) -> Any:
+    """The function, to be compiled along with whatever calls it."""
+    options: dict[str, Any] = {**_OPTIONS, "no_cpython_wrapper": True}
+    return numba.njit(**options)(function)
 
 
 def stand_in_for(kind: type, compiled_form: Callable[[Any], Any]) -> None:
@@ -37,7 +38,7 @@ def stand_in_for(kind: type, compiled_form: Callable[[Any], Any]) -> None:
 
 
 def dispatcher(function: Callable[..., Any], folder: Path | None) -> Any:
-    """The function, to be compiled on its first call. The machine code is kept in `folder`, if there is one."""
+    """The function, to be compiled on its first call. The machine code is kept in `folder`, if any."""
     settings: Any = numba.config
     before = settings.CACHE_DIR
     settings.CACHE_DIR = str(folder or before)

@@ -1,8 +1,8 @@
 """Kernels have one source and two tiers: they run as plain Python until the work is worth compiling.
 
-Python takes a hundred times as long as machine code, but compiling takes seconds, and even loading Numba takes
-longer than most systems need. Both tiers give the same answers. Neither compiling nor most of the time spent
-interpreting counts against a time limit, so the tier does not decide how far a search gets.
+Python takes hundreds of times as long as machine code, but compiling takes seconds, and even loading Numba
+takes longer than most systems need. Both tiers give the same answers. Neither compiling nor most of the time
+spent interpreting counts against a time limit, so the tier does not decide how far a search gets.
 """
 
 import functools
@@ -11,7 +11,7 @@ import os
 import threading
 import time
 from collections.abc import Callable
-from typing import Any, Generic, ParamSpec, TypeVar
+from typing import Any, Generic, ParamSpec, TypeVar, cast
 
 import numpy as np
 
@@ -22,13 +22,12 @@ R = TypeVar("R")
 F = TypeVar("F", bound=Callable[..., Any])
 
 _PATIENCE_TO_COMPILE = 1.0  # seconds of interpreting, by all kernels together
-_PATIENCE_TO_LOAD = 0.15  # the same, where the machine code is on disk
+_PATIENCE_TO_LOAD = 0.35  # the same, where the machine code is on disk
 _OWN_SHARE = 0.05  # of the patience; a kernel that has used less is not worth compiling
-_SECONDS_FOR_AN_OPERATION = 5e-6
-_SLOWDOWN = 100
+_SECONDS_FOR_AN_OPERATION = 2e-5  # on intervals
+_SLOWDOWN = 300
 
 _switching = threading.RLock()
-_new_helpers: list[Callable[..., Any]] = []
 
 
 def is_disabled() -> bool:
@@ -36,10 +35,12 @@ def is_disabled() -> bool:
     return os.environ.get("NUMBA_DISABLE_JIT", "0") != "0"
 
 
-def helper(function: F) -> F:
-    """Mark a function that only kernels call. It stays a plain function, and is compiled with them."""
-    _new_helpers.append(function)
-    return function
+class Helper(functools.partial[Any]):
+    """A function that only kernels call. As a `partial`, it costs the Python tier next to nothing."""
+
+    @functools.cached_property
+    def dispatcher(self) -> Any:
+        return _compiler().inner_dispatcher(self.func)
 
 
 class Lenient:
@@ -124,19 +125,17 @@ class Kernel(Generic[P, R]):
 
 
 @functools.cache
-def _load_compiler() -> Any:
+def _compiler() -> Any:
     from eqsolve.core import compiler
 
     compiler.stand_in_for(Kernel, lambda kernel: kernel.dispatcher)
+    compiler.stand_in_for(Helper, lambda helper: helper.dispatcher)
     compiler.stand_in_for(Lenient, lambda lenient: lenient.function)
     return compiler
 
 
-def _compiler() -> Any:
-    compiler = _load_compiler()
-    while _new_helpers:
-        compiler.allow_calls_to(_new_helpers.pop())
-    return compiler
+def helper(function: F) -> F:
+    return cast(F, Helper(function))
 
 
 def kernel(function: Callable[P, R]) -> Kernel[P, R]:

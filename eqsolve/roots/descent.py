@@ -10,7 +10,7 @@ from eqsolve.core.clock import NEVER, Deadline
 from eqsolve.core.jit import helper, light_kernel
 from eqsolve.tape import boxes, linear
 from eqsolve.tape.points import differentiate, l1_residual
-from eqsolve.tape.program import Program, Slots
+from eqsolve.tape.program import POINT_COST, Program, Slots
 from eqsolve.tape.rounding import HIGH, LOW, TINY
 from eqsolve.tape.tape import Tape
 
@@ -120,7 +120,7 @@ def _operations(
     program: Program, slots: Slots, box: Floats, points: Floats, misfits: Floats, space: _Space
 ) -> float:
     n, m = space.inverse.shape
-    return len(points) * _USUAL_STEPS * (2 * program.sweep_length() + linear.operations(m, n))
+    return len(points) * _USUAL_STEPS * (2 * POINT_COST * program.sweep_length() + linear.operations(m, n))
 
 
 @light_kernel(_operations)

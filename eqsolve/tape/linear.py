@@ -8,6 +8,7 @@ import numpy as np
 
 from eqsolve.core.arrays import Floats
 from eqsolve.core.jit import helper
+from eqsolve.tape.program import POINT_COST
 
 _SMALLEST_SCALE = 1e-305
 _LARGEST_SCALE = 1e305
@@ -20,8 +21,8 @@ def work_space(m: int, n: int) -> Floats:
 
 
 def operations(m: int, n: int) -> float:
-    """The work of one inverse, in interval operations, which each cost about ten plain ones."""
-    return m * n * (m + n) / 10
+    """The work of one inverse, in operations on intervals."""
+    return POINT_COST * m * n * (m + n) / 2
 
 
 @helper

@@ -11,7 +11,7 @@ from eqsolve.tape.library import value_of
 from eqsolve.tape.program import Program, Slots
 
 
-@light_kernel(lambda code, ops, value: len(ops))
+@light_kernel(lambda code, ops, value: p.POINT_COST * len(ops))
 def run(code: Ints, ops: Ints, value: Floats) -> None:
     for slot in ops:
         op = np.int64(code[slot, p.OP])
@@ -61,7 +61,7 @@ def l1_residual(program: Program, value: Floats) -> float:
     return math.inf if math.isnan(total) else total
 
 
-@light_kernel(lambda program, value, points, out: len(program.value_ops) * len(points))
+@light_kernel(lambda program, value, points, out: p.POINT_COST * len(program.value_ops) * len(points))
 def swarm_l1(program: Program, value: Floats, points: Floats, out: Floats) -> None:
     count, unknowns = points.shape
     for k in range(count):
@@ -70,7 +70,7 @@ def swarm_l1(program: Program, value: Floats, points: Floats, out: Floats) -> No
         out[k] = l1_residual(program, value)
 
 
-@light_kernel(lambda program, slots: program.sweep_length())
+@light_kernel(lambda program, slots: p.POINT_COST * program.sweep_length())
 def differentiate(program: Program, slots: Slots) -> None:
     """Fill in the Jacobian by one reverse sweep for each equation, and the size of the terms."""
     code = program.code

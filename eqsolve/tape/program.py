@@ -23,6 +23,8 @@ SLOT, RELATION = range(2)
 AT_LEAST, ABOVE, NOT_ZERO, ZERO = range(4)
 RELATIONS = {">=": AT_LEAST, ">": ABOVE, "!=": NOT_ZERO}
 
+POINT_COST = 0.1  # an operation on points, or on a matrix, in operations on intervals
+
 
 class Program(NamedTuple):
     code: Ints

@@ -27,7 +27,7 @@ REALS = (-INF, INF)
 
 @helper
 def load(intervals: Floats, index: Index) -> Interval:
-    return intervals[index, LOW], intervals[index, HIGH]
+    return float(intervals[index, LOW]), float(intervals[index, HIGH])  # quicker in Python than NumPy's own
 
 
 @helper

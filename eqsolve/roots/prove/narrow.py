@@ -15,7 +15,7 @@ from eqsolve.roots.prove.propagate import copy
 from eqsolve.roots.prove.workspace import Linearisation
 from eqsolve.tape import intervals, linear
 from eqsolve.tape.backward import factor
-from eqsolve.tape.program import Program
+from eqsolve.tape.program import POINT_COST, Program
 from eqsolve.tape.ranges import BROKEN, SMOOTH
 from eqsolve.tape.rounding import (
     INF,
@@ -227,7 +227,9 @@ def narrow(program: Program, blocks: Blocks, state: Linearisation, box: Floats, 
 def step_operations(program: Program, state: Linearisation) -> float:
     """Roughly, the work of one step."""
     size = len(state.row)
-    return 2 * program.sweep_length() + linear.operations(size, size) + len(state.jacobian) * size
+    return (
+        2 * program.sweep_length() + linear.operations(size, size) + POINT_COST * len(state.jacobian) * size
+    )
 
 
 @light_kernel(lambda program, blocks, state, *_: _USUAL_INFLATIONS * step_operations(program, state))
