@@ -99,13 +99,14 @@ class Kernel(Generic[P, R]):
 
     def _interpret(self, *args: P.args, **kwargs: P.kwargs) -> R:
         started = time.perf_counter()
+        busy_before = time.thread_time()  # on a crowded machine, compiling would be slower too
         with np.errstate(all="ignore"):
             result = self.function(*args, **kwargs)
-        seconds = time.perf_counter() - started
-        self.interpreted += seconds
-        Kernel.interpreted_by_all += seconds
+        busy = time.thread_time() - busy_before
+        self.interpreted += busy
+        Kernel.interpreted_by_all += busy
         if not is_disabled():
-            clock.leave_out(seconds - seconds / _SLOWDOWN)
+            clock.leave_out((time.perf_counter() - started) * (1 - 1 / _SLOWDOWN))
         return result
 
     @functools.cached_property

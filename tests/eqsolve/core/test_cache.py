@@ -1,60 +1,89 @@
+"""A cache folder in any state costs time and nothing else."""
+
 import os
 import shutil
 import subprocess
 import sys
 
+import pytest
 from support import ROOT
 
-from eqsolve.core import jit
+from eqsolve.core import cache
 
-KERNEL = """
+# Enough work that the one small kernel which it needs is compiled at once.
+JOB = """
 import numpy as np
+import eqsolve
 from eqsolve.core import progress
-from control_tuning import traces
 
 with progress.shown():
-    figures = np.zeros(7)
-    traces.measure(np.array([[0.0, 2.0, 0.5, 0.0, 0.0]]), 1, 1.0, figures)
-print(figures[traces.IAE], traces.__file__)
+    values = eqsolve.parse("x^2 = 2").objective(np.full((1, 2_000_000), 3.0))
+print(values.sum(), eqsolve.__file__)
 """
 
 
-def start(cache, install):
-    variables = os.environ | {"NUMBA_CACHE_DIR": str(cache), "PYTHONDONTWRITEBYTECODE": "1"}
+def start(folder, prelude="", cwd=None):
+    variables = os.environ | {"NUMBA_CACHE_DIR": str(folder), "PYTHONDONTWRITEBYTECODE": "1"}
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
-    return subprocess.Popen([sys.executable, "-c", KERNEL], cwd=install, env=variables, **pipes)
+    return subprocess.Popen([sys.executable, "-c", prelude + JOB], cwd=cwd, env=variables, **pipes)
 
 
-def test_two_processes_share_a_cache_outside_the_install(tmp_path):
-    install, cache = tmp_path / "install", tmp_path / "cache"
-    for package in ("eqsolve", "control_tuning"):
-        shutil.copytree(ROOT / package, install / package, ignore=shutil.ignore_patterns("__pycache__"))
+def compiles(process):
+    """Checks the answer, and tells whether the process had to compile."""
+    out, errors = process.communicate()
+    assert out.startswith("14000000.0 "), errors
+    return "Compiling" in errors
+
+
+@pytest.fixture
+def install(tmp_path):
+    shutil.copytree(
+        ROOT / "eqsolve", tmp_path / "install" / "eqsolve", ignore=shutil.ignore_patterns("__pycache__")
+    )
+    return tmp_path / "install"
+
+
+def test_two_processes_fill_a_cache_and_damage_to_it_is_mended(tmp_path, install):
+    folder = tmp_path / "cache"
     files = set(install.rglob("*"))
-    runs = [process.communicate() for process in [start(cache, install) for _ in range(2)]]
-    runs.append(start(cache, install).communicate())
-    assert all(out.startswith(f"1.0 {install}") for out, _ in runs)
-    assert "ompiling" in runs[0][1] + runs[1][1] and not runs[2][1]
+    one = start(folder, cwd=install)
+    other = start(folder, cwd=install)
+    assert compiles(one) | compiles(other)
+    compiles(start(folder, cwd=install))  # it may have to mend what the two wrote over each other
+    assert not compiles(start(folder, cwd=install))
+    for path in folder.rglob("*.nbc"):
+        data = path.read_bytes()
+        path.write_bytes(data[:500] + bytes(2000) + data[2500:])  # still a valid pickle
+    next(folder.rglob("*.nbi")).write_bytes(b"")
+    assert compiles(start(folder, cwd=install))
     assert set(install.rglob("*")) == files
 
 
-def test_a_change_in_any_file_below_the_kernels_gives_a_new_cache(tmp_path):
-    package = tmp_path / "eqsolve"
-    shutil.copytree(ROOT / "eqsolve", package, ignore=shutil.ignore_patterns("__pycache__"))
-    digest = jit._source_digest.__wrapped__
-    seen = [digest(package)]
-    for name in ("workspace.py", "program.py", "functions.py", "rounding.py"):
-        path = min(path for path in package.rglob(name) if "language" not in path.parts)
-        path.write_text(path.read_text("utf-8") + "\nCHANGED = 1\n", "utf-8")
-        seen.append(digest(package))
-    assert len(set(seen)) == len(seen)
+def test_a_folder_that_cannot_be_written_leaves_the_install_alone(tmp_path, install):
+    (tmp_path / "file").touch()
+    files = set(install.rglob("*"))
+    assert compiles(start(tmp_path / "file" / "cache", cwd=install))
+    assert set(install.rglob("*")) == files
 
 
-def test_kernels_compile_where_numba_refuses_its_private_option(tmp_path):
-    refusing = (
-        "import numba\n"
+def test_a_full_disk_and_a_numba_without_its_private_option(tmp_path):
+    prelude = (
+        "import numba, resource, signal\n"
         "for kind in numba.core.cpu.CPUTargetOptions.__mro__:\n"
         "    if '_nrt' in vars(kind): del kind._nrt\n"
+        "resource.setrlimit(resource.RLIMIT_FSIZE, (100, 100))\n"
     )
-    variables = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
-    out = subprocess.check_output([sys.executable, "-c", refusing + KERNEL], env=variables, text=True)
-    assert out.startswith("1.0")
+    pytest.importorskip("resource")
+    assert compiles(start(tmp_path, prelude))
+    assert not list(tmp_path.rglob("*.nbc"))
+
+
+def test_a_change_in_any_file_below_the_kernels_gives_a_new_cache(install):
+    package = install / "eqsolve"
+    digest = cache._source_digest.__wrapped__
+    seen = [digest(package)]
+    for name in ("roots/prove/workspace.py", "tape/program.py", "model/functions.py", "tape/rounding.py"):
+        with open(package / name, "a", encoding="utf-8") as file:
+            file.write("CHANGED = 1\n")
+        seen.append(digest(package))
+    assert len(set(seen)) == len(seen)

@@ -137,11 +137,9 @@ def test_a_function_with_no_rules_narrows_nothing(monkeypatch):
         changed = getattr(rules, column).copy()
         changed[op] = value
         monkeypatch.setattr(rules, column, changed)
-    for module, name in ((ranges, "load"), (ranges, "meet"), (backward, "meet")):
-        monkeypatch.setattr(module, name, getattr(module, name).py_func)
-    assert ranges.function.py_func(op, (1.0, 2.0), (1.0, 2.0)) == (-math.inf, math.inf)
-    assert backward._inverse.py_func(op, (1.0, 2.0), (1.0, 2.0)) == (-math.inf, math.inf)
+    assert ranges.function(op, (1.0, 2.0), (1.0, 2.0)) == (-math.inf, math.inf)
+    assert backward._inverse(op, (1.0, 2.0), (1.0, 2.0)) == (-math.inf, math.inf)
 
 
 def test_an_opcode_that_the_library_lacks_is_undefined():
-    assert math.isnan(value_of.py_func(len(OPCODES), 0.5, 0.5))
+    assert math.isnan(value_of(len(OPCODES), 0.5, 0.5))

@@ -4,10 +4,12 @@ import math
 
 import mpmath
 import numba
+import numpy as np
 import pytest
 from hypothesis import assume, example, given, settings
 from hypothesis import strategies as st
 
+from eqsolve.core import jit
 from eqsolve.model.entries import Tail
 from eqsolve.model.functions import FUNCTIONS
 from eqsolve.tape import backward, ranges
@@ -35,11 +37,22 @@ OF_ONE_ARGUMENT = {name for name, entry in FUNCTIONS.items() if entry.second_slo
 EXPONENTS = {"powi": [2.0, 3.0, 4.0, 7.0, 150.0], "pow": [0.3, 1.5, -0.7, 41.5], "oddpow": [1 / 3, 5 / 3]}
 
 
-@numba.njit
-def there_and_back(op, a, b, c, d, e, f):
+def interpreted(op, a, b, c, d, e, f):
     result = ranges.forward(op, (a, b), (c, d))
     first, second = backward.arguments(op, (a, b), (c, d), meet((e, f), result))
     return result, meet(first, (a, b)), meet(second, (c, d))
+
+
+jit._compiler()  # lets Numba call the helpers
+compiled = numba.njit(interpreted)
+
+
+def there_and_back(*arguments):
+    """Both tiers must give the same, so that every check below holds for both."""
+    with np.errstate(all="ignore"):
+        result = interpreted(*arguments)
+    assert result == compiled(*arguments)
+    return result
 
 
 NUMBERS = st.one_of(
