@@ -7,6 +7,7 @@ python benchmarks/speed.py [roots] [sweep] [servo] [pid] [minimize] [commands] [
 import contextlib
 import logging
 import math
+import operator
 import os
 import statistics
 import subprocess
@@ -29,7 +30,12 @@ import eqsolve
 from control_tuning import tune
 from eqsolve import optimize
 
-COMMANDS = {"eqsolve": ["-m", "eqsolve", "x^2=2"], "pidtune": ["-m", "control_tuning", "exp(-2s)/(10s+1)"]}
+COMMANDS = {
+    "eqsolve": ["-m", "eqsolve", "x^2 + y^2 = 4", "x*y = 1"],
+    "pidtune": ["-m", "control_tuning", "exp(-2s)/(10s+1)"],
+}
+HARD_JOB = ["-m", "eqsolve", "sin(x)=0.5"]  # too much work to interpret
+EXAMPLES = sorted((Path(__file__).parents[1] / "examples").glob("*.txt"))
 
 # The paper's servo run.
 SAMPLE_TIME = 0.001
@@ -224,23 +230,35 @@ def process(arguments, **variables):
     return Usage(float(seconds), float(megabytes))
 
 
-def beside_import(work, job, modules):
-    """The two take turns, so that a busy spell of the machine slows both."""
+def on_an_empty_cache(job):
+    with tempfile.TemporaryDirectory() as folder:
+        return process(job, NUMBA_CACHE_DIR=folder)
+
+
+def beside_import(job, modules, run=process):
+    """The median times of both. They take turns, so that a busy spell of the machine slows both."""
     peer_job = ["-c", f"import {modules}"]
-    pairs = [(process(job).seconds, process(peer_job).seconds) for _ in range(7)]
-    toolkit, peer = np.median(pairs, axis=0)
+    return np.median([(run(job).seconds, process(peer_job).seconds) for _ in range(7)], axis=0)
+
+
+def as_long(work, toolkit, peer):
     row(work, f"{toolkit:.2f} s", f"{peer:.2f} s", f"{toolkit / peer:.2f} times as long")
 
 
 def commands():
-    for name, job in COMMANDS.items():
-        beside_import(f"`{name}`, warm; importing SymPy and scipy.optimize", job, "sympy, scipy.optimize")
-    for name, (flag, package, _) in COMMANDS.items():
-        beside_import(f"`{name} --help`; importing NumPy", [flag, package, "--help"], "numpy")
-    with_swarm = {'eqsolve "sin(x)=0.5"': ["-m", "eqsolve", "sin(x)=0.5"]}
-    for name, job in (COMMANDS | with_swarm).items():
-        with tempfile.TemporaryDirectory() as empty_cache:
-            row(f"`{name}`, first run", process(job, NUMBA_CACHE_DIR=empty_cache))
+    heavy = "sympy, scipy.optimize"
+    process(HARD_JOB)  # fills the cache
+    for state, run in (("empty cache", on_an_empty_cache), ("warm", process)):
+        times = beside_import(COMMANDS["eqsolve"], heavy, run)
+        as_long(f"The README's first command, {state}; importing SymPy and scipy.optimize", *times)
+        examples = [beside_import(["-m", "eqsolve", "-f", path], heavy, run) for path in EXAMPLES]
+        slowest = max(examples, key=lambda times: operator.truediv(*times))
+        as_long(f"The slowest of the {len(EXAMPLES)} example files, {state}; the same", *slowest)
+    as_long("`pidtune`, warm; the same", *beside_import(COMMANDS["pidtune"], heavy))
+    for name, (flag, package, *_) in COMMANDS.items():
+        as_long(f"`{name} --help`; importing NumPy", *beside_import([flag, package, "--help"], "numpy"))
+    row('`eqsolve "sin(x)=0.5"`, first run', on_an_empty_cache(HARD_JOB))
+    row("`pidtune`, first run", on_an_empty_cache(COMMANDS["pidtune"]))
 
 
 def broyden(unknowns):
