@@ -115,7 +115,7 @@ class NoSwarm:
 
 def without_swarm(*arguments, **keywords):
     stand_ins = {"Optimizer": NoSwarm, "drive": NoSwarm.drive, "history": NoSwarm.history}
-    with mock.patch.multiple("control_tuning.search", **stand_ins):
+    with mock.patch.multiple("control_tuning.design.search", **stand_ins):
         return tune(*arguments, **keywords)
 
 

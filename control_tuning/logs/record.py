@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from control_tuning.logs import cells
-from control_tuning.logs.table import Table
+from control_tuning.logs.formats import cells
+from control_tuning.logs.formats.table import Table
 from eqsolve.core.arrays import Floats
 from eqsolve.core.errors import InputError, one_of, real
 from eqsolve.core.words import plural

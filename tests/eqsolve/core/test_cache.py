@@ -10,7 +10,7 @@ from eqsolve.core import jit
 KERNEL = """
 import numpy as np
 from eqsolve.core import progress
-from control_tuning import traces
+from control_tuning.simulate import traces
 
 with progress.shown():
     figures = np.zeros(7)

@@ -1,0 +1,21 @@
+from .api import InputError, __version__
+from .api.comparing import Comparison, compare
+from .api.identifying import Fit, identify
+from .api.result import Tuning
+from .api.tuning import evaluate, tune
+from .assess.costs import Responses
+from .model.controller import PID
+
+__all__ = [
+    "PID",
+    "Comparison",
+    "Fit",
+    "InputError",
+    "Responses",
+    "Tuning",
+    "__version__",
+    "compare",
+    "evaluate",
+    "identify",
+    "tune",
+]

@@ -1,0 +1,1 @@
+"""The search for gains, and the classical rules."""

@@ -1,0 +1,1 @@
+"""Plants in; python-control systems and source code out."""

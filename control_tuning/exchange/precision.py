@@ -1,0 +1,130 @@
+"""Discrete plants from rounded numbers, and whether those numbers still determine the plant."""
+
+import sys
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from control_tuning.frequency.nyquist import Nyquist
+from control_tuning.model import controller
+from control_tuning.model.discrete import DiscretePlant
+from control_tuning.model.exact import Rounded, about_one, exact, shifted
+from control_tuning.model.plant import check_shape, roots
+from eqsolve.core.arrays import Floats
+from eqsolve.core.errors import InputError
+
+_ROUNDING = Fraction(2 * sys.float_info.epsilon)  # of each given number, which took a few operations
+_STRUCTURAL = Fraction(1, 10**13)  # what cancels this far is a zero, such as an integrator's
+_LOST = 0.05  # a plant that is less certain than this is refused
+_CLEAR = 1e-4  # and one that is more certain than this leaves no doubt about its zeros at z = 1
+_UNDECIDED = 0.5  # at 1, rounding alone could carry the Nyquist curve across -1
+_NOTICEABLE = 1e-3
+_REMEDY = (
+    "Give the continuous plant with sample_time, or sample it in state space, "
+    "as in control.c2d(control.ss(plant), h)."
+)
+_LOST_MESSAGE = (
+    "The discrete plant has lost its precision: its poles crowd so near z = 1 that its rounded "
+    f"coefficients no longer determine it, and no verdict on stability is safe. {_REMEDY}"
+)
+
+
+def _cleaned(polynomial: Rounded, noise: Fraction) -> tuple[Any, Floats]:
+    """The coefficients, with those at either end that are mere noise set to zero, and their errors."""
+    given = polynomial.coefficients
+    (telling,) = np.nonzero(abs(given) > noise * polynomial.sensitivity)
+    kept = 0 * given
+    if telling.size:
+        kept[telling[0] : telling[-1] + 1] = given[telling[0] : telling[-1] + 1]
+    errors = _ROUNDING * polynomial.sensitivity + abs(given - kept)
+    return np.trim_zeros(kept, "f"), errors.astype(float)
+
+
+def _determined(top: Any, bottom: Any, top_error: Floats, bottom_error: Floats, share: float) -> bool:
+    """Whether the errors are small beside the polynomials, as far from z = 1 as the slowest pole."""
+    if not top.size:
+        return False
+    sizes = np.abs(roots(bottom.astype(float)))
+    slowest = sizes[sizes > 0].min(initial=1.0)
+    return all(
+        np.polyval(errors, slowest) <= share * np.polyval(abs(part).astype(float), slowest)
+        for part, errors in ((top, top_error), (bottom, bottom_error))
+    )
+
+
+def _plant(num: Rounded, den: Rounded, dt: float) -> DiscretePlant:
+    # A tiny coefficient is the rounding of a zero, or else a true product of slow poles. It is taken for
+    # the former only where that is clear, or where nothing else gives a plant.
+    for noise, share in (
+        (_STRUCTURAL, _CLEAR),
+        (_ROUNDING, _LOST),
+        (Fraction(0), _LOST),
+        (_STRUCTURAL, _LOST),
+    ):
+        top, top_error = _cleaned(num, noise)
+        bottom, bottom_error = _cleaned(den, noise)
+        if not num.coefficients.any() or _determined(top, bottom, top_error, bottom_error, share):
+            return DiscretePlant(
+                num=shifted(top, -1).astype(float),
+                den=shifted(bottom, -1).astype(float),
+                dt=dt,
+                top=top,
+                bottom=bottom,
+                top_error=top_error,
+                bottom_error=bottom_error,
+            )
+    raise InputError(_LOST_MESSAGE)
+
+
+def from_matrices(a: Floats, b: Floats, c: Floats, d: float, dt: float) -> DiscretePlant:
+    return _plant(*about_one(exact(a), exact(b), exact(c), Fraction(d)), dt)
+
+
+def _last_bit(value: Fraction) -> Fraction:
+    return Fraction(value.numerator & -value.numerator, value.denominator)
+
+
+def from_coefficients(num: Floats, den: Floats, dt: float) -> DiscretePlant:
+    if not num.size:
+        raise InputError(
+            f"The discrete plant is zero. Check its gain; or else sampling cost it all precision. {_REMEDY}"
+        )
+    check_shape(num, den, dt)
+    lead = Fraction(den[0])
+    top = exact(num)
+    bottom = exact(den)
+    # Sampling finds the numerator as the difference of two polynomials as large as the denominator. Such a
+    # coefficient ends in zero bits, and is only as precise as the denominator's.
+    top_sizes = abs(top)
+    for k, (value, beside) in enumerate(zip(top, bottom[-len(top) :], strict=True)):
+        top_sizes[k] = max(
+            abs(value), min(abs(beside), _last_bit(value) / Fraction(sys.float_info.epsilon) * 4)
+        )
+    bottom_sizes = abs(bottom)
+    bottom_sizes[0] = Fraction(0)  # the others are measured against it
+    return _plant(
+        Rounded(shifted(top / lead, 1), shifted(top_sizes / abs(lead), 1)),
+        Rounded(shifted(bottom / lead, 1), shifted(bottom_sizes / abs(lead), 1)),
+        dt,
+    )
+
+
+def caution(nyquist: Nyquist, stable: bool) -> list[str]:
+    """Notes on what the plant's rounding means for a loop. Refuses one that only seems stable."""
+    process = nyquist.process
+    if not isinstance(process.plant, DiscretePlant):
+        return []
+    control = controller.response(nyquist.gains, process.derivative(nyquist.omega))
+    distance = np.abs(1 + nyquist.worst(nyquist.omega, nyquist.loop))
+    doubt = float((process.plant.doubt(nyquist.omega, control) / distance).max())
+    if doubt > _UNDECIDED and stable:
+        raise InputError(_LOST_MESSAGE)
+    if doubt > _UNDECIDED:
+        return [_LOST_MESSAGE]
+    if not doubt >= _NOTICEABLE:
+        return []
+    return [
+        "The discrete plant has lost some precision: rounding in its coefficients may move "
+        f"these figures by up to {100 * doubt:.2g}%. {_REMEDY}"
+    ]

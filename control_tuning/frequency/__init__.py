@@ -1,0 +1,1 @@
+"""The Nyquist curve, the margins and stability."""

@@ -1,0 +1,1 @@
+"""Files, workbooks and data in memory, each read into a `Table`."""

@@ -1,0 +1,150 @@
+"""Polynomials in exact arithmetic, highest power first: from matrices, shifted, and solved."""
+
+import math
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from control_tuning.model.plant import roots
+
+_MOST_SWEEPS = 1000  # a root of multiplicity 40 needs about 600
+_CONVERGED = 1e-14
+_REAL = 1e-9  # an imaginary part below this share of a root's size is left over from the iteration
+
+
+class Rounded(NamedTuple):
+    """A polynomial that was computed exactly from rounded numbers."""
+
+    coefficients: Any
+    sensitivity: Any  # each coefficient's greatest change, for a unit relative change in those numbers
+
+
+def exact(values: Any) -> Any:
+    """Floats as an array of fractions of the same shape."""
+    values = np.asarray(values)
+    return np.array([Fraction(value) for value in values.ravel().tolist()], dtype=object).reshape(
+        values.shape
+    )
+
+
+def _whole(values: Any) -> tuple[Any, int]:
+    """Fractions as integers, which are far quicker, and their common denominator."""
+    scale = math.lcm(*(value.denominator for value in values.flat))
+    integers = np.array([int(value * scale) for value in values.flat], dtype=object)
+    return integers.reshape(values.shape), scale
+
+
+def shifted(polynomial: Any, by: int) -> Any:
+    """The coefficients of p(x + by)."""
+    result = polynomial.copy()
+    for end in range(len(result), 1, -1):
+        for k in range(1, end):
+            result[k] += by * result[k - 1]
+    return result
+
+
+def _characteristic(matrix: Any) -> tuple[list[int], list[Any]]:
+    """The coefficients of det(xI - M) and of its adjugate, for whole M, by Faddeev and LeVerrier."""
+    identity = np.eye(len(matrix), dtype=object)
+    coefficients = [1]
+    adjugates = []
+    adjugate = identity
+    for k in range(1, len(matrix) + 1):
+        adjugates.append(adjugate)
+        product = matrix @ adjugate
+        coefficients.append(-product.trace() // k)
+        adjugate = product + coefficients[-1] * identity
+    return coefficients, adjugates
+
+
+def about_one(a: Any, b: Any, c: Any, d: Fraction) -> tuple[Rounded, Rounded]:
+    """The numerator and denominator of c (zI - a)^-1 b + d, in powers of z - 1."""
+    step = a - np.eye(len(a), dtype=object)
+    (open_loop, closed_loop, entries), scale = _whole(np.array([step, step - b @ c, abs(a)]))
+    coefficients, adjugates = _characteristic(open_loop)
+    # The numerator is the change in the determinant when the loop is closed, and so is its sensitivity.
+    closed_adjugates = _characteristic(closed_loop)[1]
+    b, b_scale = _whole(b)
+    c, c_scale = _whole(c)
+    den = Rounded(exact([1] + [0] * len(a)), exact([0] * (len(a) + 1)))
+    num = Rounded(0 * den.coefficients, 0 * den.coefficients)
+    for k, (adjugate, closed) in enumerate(zip(adjugates, closed_adjugates, strict=True), 1):
+        unit = Fraction(1, scale**k)
+        den.coefficients[k] = coefficients[k] * unit
+        den.sensitivity[k] = (entries * abs(adjugate.T)).sum() * unit
+        gain_unit = unit * Fraction(scale, b_scale * c_scale)
+        num.coefficients[k] = (c @ adjugate @ b).item() * gain_unit
+        through_ends = abs(c) @ abs(adjugate @ b) + abs(c @ adjugate) @ abs(b)
+        through_a = (entries * abs(closed - adjugate).T).sum()
+        num.sensitivity[k] = through_ends.item() * gain_unit + through_a * unit
+    direct = abs(d) * (den.sensitivity + abs(den.coefficients))
+    return Rounded(num.coefficients + d * den.coefficients, num.sensitivity + direct), den
+
+
+def _newton_step(coefficients: list[int], point: complex) -> complex:
+    """p/p' at a point, with no rounding before the division."""
+    (x, y), scale = _whole(exact([point.real, point.imag]))
+    real = imag = slope_real = slope_imag = 0
+    shift = scale.bit_length() - 1
+    for k, coefficient in enumerate(coefficients):
+        slope_real, slope_imag = (
+            slope_real * x - slope_imag * y + real,
+            slope_real * y + slope_imag * x + imag,
+        )
+        real, imag = real * x - imag * y + (coefficient << k * shift), real * y + imag * x
+    size = (slope_real**2 + slope_imag**2) * scale
+    if not size:
+        return 0j
+    return complex(
+        (real * slope_real + imag * slope_imag) / size, (imag * slope_real - real * slope_imag) / size
+    )
+
+
+def _first_guesses(polynomial: Any) -> Any:
+    """Roots in floating point, moved off the real axis and off each other."""
+    order = len(polynomial) - 1
+    ratio = abs(polynomial[-1] / polynomial[0])
+    unit = Fraction(2) ** ((ratio.numerator.bit_length() - ratio.denominator.bit_length()) // order)
+    scaled = np.array([float(value / polynomial[0] / unit**k) for k, value in enumerate(polynomial)])
+    guesses = roots(scaled)
+    guesses[guesses == 0] = _CONVERGED
+    return guesses * float(unit) * (1 + 1e-3 * np.exp(1j * np.arange(1, order + 1)))
+
+
+def _in_pairs(points: Any) -> list[complex]:
+    """The same roots, each exactly real or beside its exact conjugate."""
+    left = sorted(points.tolist(), key=lambda point: abs(point.imag / point))
+    paired = []
+    while left:
+        point = left.pop()
+        if not left or abs(point.imag) <= _REAL * abs(point):
+            paired.append(complex(point.real))
+            continue
+        left.pop(int(np.abs(np.array(left) - point.conjugate()).argmin()))
+        paired += [point, point.conjugate()]
+    return paired
+
+
+def precise_roots(polynomial: Any) -> Any:
+    """Every root to nearly full precision, however they crowd, by Aberth's iteration."""
+    found: list[complex] = []
+    for place in (0, -1):  # integrators and dead time give many equal roots there, which converge slowly
+        about = shifted(polynomial, place)
+        rest = np.trim_zeros(about, "b")
+        found += [complex(place)] * (len(about) - len(rest))
+        polynomial = shifted(rest, -place)
+    if len(polynomial) == 1:
+        return np.array(found, dtype=complex)
+    coefficients = _whole(polynomial)[0].tolist()
+    points = _first_guesses(polynomial)
+    moving = set(range(len(points)))
+    for _ in range(_MOST_SWEEPS):
+        for k in sorted(moving):
+            newton = _newton_step(coefficients, points[k])
+            gaps = points[k] - points
+            step = newton / (1 - newton * (1 / gaps[gaps != 0]).sum())
+            points[k] -= step
+            if max(abs(step), abs(newton)) <= _CONVERGED * abs(points[k]):
+                moving.remove(k)
+    return np.array(found + _in_pairs(points), dtype=complex)

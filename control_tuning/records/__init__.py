@@ -1,0 +1,1 @@
+"""Frozen answers and coded notes."""
