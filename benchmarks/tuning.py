@@ -110,12 +110,12 @@ class NoSwarm:
         self.fun = score(self.x[None])[0]
 
     def history(self):
-        return {"fun": np.array([self.fun]), "x": self.x[None]}
+        return {"nit": np.zeros(1), "nfev": np.ones(1), "fun": np.array([self.fun]), "x": self.x[None]}
 
 
 def without_swarm(*arguments, **keywords):
     stand_ins = {"Optimizer": NoSwarm, "drive": NoSwarm.drive, "history": NoSwarm.history}
-    with mock.patch.multiple("control_tuning.design.search", **stand_ins):
+    with mock.patch.multiple("control_tuning.design.minimiser", **stand_ins):
         return tune(*arguments, **keywords)
 
 

@@ -5,12 +5,14 @@ from .api.result import Tuning
 from .api.tuning import evaluate, tune
 from .assess.costs import Responses
 from .model.controller import PID
+from .records.figures import Response
 
 __all__ = [
     "PID",
     "Comparison",
     "Fit",
     "InputError",
+    "Response",
     "Responses",
     "Tuning",
     "__version__",

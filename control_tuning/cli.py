@@ -30,10 +30,9 @@ _LIMITS = {
     "phase_margin": "at least, in degrees",
     "gain_margin": "at least, as a ratio, in both directions",
 }
-_LOOP = (
-    *("preset", "controller", "cost", "delay", "sample_time", "limit", "anti_windup", "step"),
-    *("weights", "box", "horizon", "penalty", *_LIMITS),
-)
+_LOOP = ("preset", "controller", "cost", "delay", "sample_time", "limit", "anti_windup", "step")
+_WEIGHTED = ("weights", "box", "horizon", "penalty")
+_SEARCH = ("filter", "setpoint_weights", "polish", "rng", "runs", "workers")
 _DATA = ("columns", "model", "input_before", "time_unit")
 
 
@@ -41,14 +40,21 @@ def _limit(argument: str) -> float | list[float]:
     return numbers(argument) if "," in argument else number(argument)
 
 
+def _range(part: str) -> list[float]:
+    """LOW:HIGH, or HIGH alone for a range from zero."""
+    ends = part.split(":") if ":" in part else ["0", part]
+    return [number(end) for end in ends]
+
+
 def _box(argument: str) -> list[list[float]]:
-    return [
-        [number(end) for end in (part if ":" in part else "0:" + part).split(":")] for part in words(argument)
-    ]
+    return [_range(part) for part in words(argument)]
 
 
-def _parser() -> command.Parser:
-    parser = command.Parser("pidtune", _EXAMPLES)
+def _flag(keyword: str) -> str:
+    return "--" + keyword.replace("_", "-")
+
+
+def _add_loop_options(parser: command.Parser) -> None:
     add = parser.add_argument_group("the loop").add_argument
     add("plant", nargs="*", type=text, metavar="PLANT", help="a transfer function in s, after any constants")
     add("--preset", type=text, metavar="servo", help="a ready-made experiment in place of a plant")
@@ -72,15 +78,24 @@ def _parser() -> command.Parser:
         metavar="FILE",
         help="write the controller as .c, .h or .py; needs --sample-time",
     )
+
+
+def _add_data_options(parser: command.Parser) -> None:
     add = parser.add_argument_group("a measured test in place of a plant").add_argument
     add("--data", type=text, metavar="FILE", help="a log of time, input and output, as text or xlsx")
     add("--columns", type=words, metavar="TIME,IN,OUT", help="by name, or by number from 1")
     add("--model", type=text, metavar="auto", help="auto (the default), fopdt, sopdt or integrating")
     add("--input-before", type=number, metavar="U", help="the steady input before the log began")
     add("--time-unit", type=text, metavar="s", help="us, ms, s, min, h or d, if the header does not say")
+
+
+def _add_limit_options(parser: command.Parser) -> None:
     add = parser.add_argument_group("limits (inf lifts a default)").add_argument
     for name, meaning in _LIMITS.items():
-        add("--" + name.replace("_", "-"), type=number, metavar="X", help=meaning)
+        add(_flag(name), type=number, metavar="X", help=meaning)
+
+
+def _add_search_options(parser: command.Parser) -> None:
     add = parser.add_argument_group("the search").add_argument
     add("--cost", type=text, help="balanced (the default), iae, ise, itae, load-iae or weighted")
     add("--method", type=words, help="the optimiser (bqpso); a list compares optimisers")
@@ -89,16 +104,28 @@ def _parser() -> command.Parser:
     add("--runs", type=whole, metavar="N", help="runs of each optimiser in --compare (10)")
     add("--workers", type=whole, metavar="N", help="processes for those runs (1)")
     add("--seed", type=whole, dest="rng", metavar="N", help="for the random numbers (0)")
+
+
+def _add_weighted_options(parser: command.Parser) -> None:
     add = parser.add_argument_group("the cost weighted").add_argument
     add("--weights", type=numbers, metavar="W1,W2,W3,W4", help="(0.999,0.001,2,100)")
     add("--box", type=_box, metavar="0:20,0:1,0:1", help="the ranges of kp, ki and kd")
     add("--horizon", type=number, metavar="SECONDS", help="the length of the step response")
     add("--penalty", type=text, metavar="falls", help="w4 charges falls of y (the default), or all changes")
+
+
+def _parser() -> command.Parser:
+    parser = command.Parser("pidtune", _EXAMPLES)
+    _add_loop_options(parser)
+    _add_data_options(parser)
+    _add_limit_options(parser)
+    _add_search_options(parser)
+    _add_weighted_options(parser)
     parser.add_output_options()
     return parser
 
 
-def _own_gains(arguments: argparse.Namespace) -> Any:
+def _own_gains(arguments: argparse.Namespace) -> "control_tuning.PID":
     values = arguments.gains
     if len(values) > 6:
         raise InputError("--gains takes at most six numbers: kp,ki,kd,tf,b,c.")
@@ -106,42 +133,58 @@ def _own_gains(arguments: argparse.Namespace) -> Any:
         raise InputError(
             "--gains judges the gains given, so --compare, --method and --setpoint-weights do not apply."
         )
-    if arguments.filter is not None:
-        if len(values) != 3 or not values[0]:
-            raise InputError("--filter sets tf = kd/(kp N), so give --gains as kp,ki,kd with kp not zero.")
-        values = [
-            *values,
-            abs(values[2] / values[0]) / real("--filter", arguments.filter, above=0, infinite=True),
-        ]
-    return control_tuning.PID(*values)
+    if arguments.filter is None:
+        return control_tuning.PID(*values)
+    if len(values) != 3 or values[0] == 0:
+        raise InputError("--filter sets tf = kd/(kp N), so give --gains as kp,ki,kd with kp not zero.")
+    kp, ki, kd = values
+    ratio = real("--filter", arguments.filter, above=0, infinite=True)
+    return control_tuning.PID(kp, ki, kd, tf=abs(kd / kp) / ratio)
 
 
 def _check(arguments: argparse.Namespace) -> None:
     """Mistakes that can be told before any work is done."""
+    several_methods = len(arguments.method or []) > 1
+    if not arguments.compare and (several_methods or given(arguments, "runs", "workers")):
+        raise InputError(
+            "--runs, --workers and a list of methods go with --compare. Add it, or leave them out."
+        )
     if arguments.data is not None and (arguments.plant or arguments.preset):
         raise InputError("Give a plant, a preset or --data, but only one of them.")
     if arguments.data is None and (stray := given(arguments, *_DATA)):
-        raise InputError(
-            f"--{next(iter(stray)).replace('_', '-')} goes with --data FILE. Add it, or leave this out."
-        )
+        raise InputError(f"{_flag(next(iter(stray)))} goes with --data FILE. Add it, or leave this out.")
     if arguments.export is not None:
         check_target(arguments.export, (".c", ".h", ".py"))
         if arguments.compare:
             raise InputError("--export writes one controller, so leave out --compare.")
-        if not (arguments.sample_time or arguments.preset or arguments.cost == "weighted"):
+        is_digital = arguments.sample_time or arguments.preset or arguments.cost == "weighted"
+        if not is_digital:
             raise InputError("--export writes a digital controller, so add --sample-time SECONDS.")
 
 
+def _search_keywords(arguments: argparse.Namespace) -> dict[str, Any]:
+    keywords = given(arguments, *_SEARCH)
+    methods = arguments.method or []
+    if len(methods) == 1:
+        keywords["method"] = methods[0]
+    elif methods:
+        keywords["methods"] = methods
+    return keywords
+
+
+def _export(tuning: "control_tuning.Tuning", path: str) -> None:
+    if tuning.feasible:
+        tuning.export(path)
+    else:
+        print(f"pidtune: {path} is not written: the loop is unstable or breaks a limit.", file=sys.stderr)
+
+
 def _job(arguments: argparse.Namespace) -> tuple[Any, bool]:
-    plant: Any = "\n".join(arguments.plant) if arguments.plant else None
-    loop, methods = given(arguments, *_LOOP), arguments.method or []
-    if not arguments.compare and (len(methods) > 1 or given(arguments, "runs", "workers")):
-        raise InputError(
-            "--runs, --workers and a list of methods go with --compare. Add it, or leave them out."
-        )
-    search = given(arguments, "filter", "setpoint_weights", "polish", "rng", "runs", "workers")
-    search |= {"methods": methods} if len(methods) > 1 else {"method": methods[0]} if methods else {}
+    """The result to show, and whether it is a success."""
     _check(arguments)
+    loop = given(arguments, *_LOOP, *_WEIGHTED, *_LIMITS)
+    search = _search_keywords(arguments)
+    plant: Any = "\n".join(arguments.plant) if arguments.plant else None
     if arguments.data is not None:
         plant = control_tuning.identify(arguments.data, **given(arguments, *_DATA))
         if not plant.responds:
@@ -153,13 +196,8 @@ def _job(arguments: argparse.Namespace) -> tuple[Any, bool]:
         return comparison, comparison.rows[0]["feasible"]
     else:
         tuning = control_tuning.tune(plant, **loop, **search)
-    if arguments.export is not None and tuning.feasible:
-        tuning.export(arguments.export)
-    elif arguments.export is not None:
-        print(
-            f"pidtune: {arguments.export} is not written: the loop is unstable or breaks a limit.",
-            file=sys.stderr,
-        )
+    if arguments.export is not None:
+        _export(tuning, arguments.export)
     return tuning, tuning.feasible
 
 

@@ -3,6 +3,7 @@ import functools
 import numpy as np
 
 from control_tuning import compare
+from control_tuning.api.comparing import contest_of
 from papers.tools import progress, table
 
 BUDGETS = (300, 900, 3000)
@@ -14,11 +15,11 @@ def reproduce(bench):
     for penalty in progress(["falls", "all"], "Du"):
         result, rows = servo(penalty=penalty), []
         for row in result.rows:
-            curves = result._curves[row["method"]]
+            curves = contest_of(result).runs[row["method"]].histories
             early = [
-                np.median([run["fun"][run["nfev"] <= budget][-1] for run in curves]) for budget in BUDGETS
+                np.median([run.costs[run.evaluations <= budget][-1] for run in curves]) for budget in BUDGETS
             ]
-            after_ten = np.median([run["fun"][10] for run in curves])
+            after_ten = np.median([run.costs[10] for run in curves])
             costs = (f"{value:.4f}" for value in (after_ten, *early, row["median_cost"], row["worst_cost"]))
             rows.append(
                 [row["method"], *costs, row["evaluations"], row["overshoot"], 1000 * row["settling_time"]]

@@ -1,172 +1,175 @@
 """What `tune` and `evaluate` return."""
 
-import dataclasses
-import functools
-import math
 import warnings
 from functools import cached_property
 from typing import Any
 
-import numpy as np
-
-from control_tuning.assess.advice import broken_by_sampling, sampling_warning
-from control_tuning.assess.assessment import Assessment, assess
+from control_tuning.api.identifying import Fit
+from control_tuning.api.keywords import checked_sample_time
+from control_tuning.assess.resampling import Sampling, check_sampling
 from control_tuning.assess.task import Task
 from control_tuning.exchange import export, systems
-from control_tuning.model.limits import Limit
-from control_tuning.model.process import Process
-from control_tuning.views.summary import figure_table, method_text, search_table, summary
-from eqsolve.core.errors import InputError, real
+from control_tuning.model.controller import PID
+from control_tuning.records.figures import Figures, Response, by_name
+from control_tuning.records.verdict import Verdict
+from control_tuning.views import summary
+from control_tuning.views.notes import worded
+from eqsolve.core.errors import InputError
 from eqsolve.core.files import FileName, check_target, write_whole
-from eqsolve.present.blocks import Block, Table, strict
+from eqsolve.present.blocks import Block, Table
 from eqsolve.present.display import Displayed
 
-_BINDING = 0.01
 
-
-class Tuning(Displayed):
+class Tuning(Figures, Displayed):
     """A controller on a plant, with its figures. Every key of `to_dict()` is also an attribute.
 
-    A figure that does not apply is NaN, as are the step figures of an unstable loop. `gains` is None if
-    `tune` found no stable loop. `setpoint` and `load` hold the simulated responses.
+    A figure that does not apply is NaN, as are the step figures of an unstable loop.
+
+    Attributes
+    ----------
+    gains : PID or None
+        None if `tune` found no stable loop.
+    stable, feasible : bool
+        A feasible loop is stable, reaches the setpoint within the actuator's range, and meets `limits`.
+    cost : float
+        What the search minimises.
+    ms, mt : float
+        The peaks of the sensitivity and of the complementary sensitivity.
+    phase_margin, crossover : float
+        The least margin in degrees, and its frequency in rad/s.
+    gain_margin, gain_margin_low, phase_crossover : float
+        The ratios by which the gain may grow and to which it may fall, and the frequency of the former.
+    delay_margin : float
+        The dead time that may be added, in seconds.
+    bandwidth, roll_off : float
+        The highest frequencies at which the loop's gain is 1, and a half.
+    noise_gain : float
+        The controller's gain at the highest frequency.
+    overshoot, rise_time, settling_time : float
+        After a setpoint step: in percent; from 10 to 90%; to within 2%.
+    iae, load_iae : float
+        The integral of the absolute error, after a unit step of the setpoint and of the load.
+    steady_state_error, peak_control : float
+        As a share of the setpoint step; and the largest control signal after that step.
+    terms : dict or None
+        The terms of the cost "weighted".
+    limits : dict
+        The limits that apply, after any relaxing.
+    binding : list of str
+        The limits that the search stopped at.
+    setpoint, load : Response or None
+        The simulated responses of a stable loop.
+    sample_time : float or None
+        None for a continuous loop.
+    method : str or None
+        The optimiser; None for gains that were given.
+    evaluations : int
+        The number of candidates that the search scored.
+    fit : Fit or None
+        The fitted model that the plant came from.
+    notes : list of str
+        What you should know beyond the figures.
     """
 
     _title = "A PID control loop"
 
-    def __init__(
-        self,
-        task: Task,
-        found: Assessment,
-        limits: list[Limit],
-        notes: list[str],
-        search: dict[str, Any] | None = None,
-    ) -> None:
-        self._task, self._found, self._limits, self._search = task, found, limits, search
-        self.gains, self.stable, self.terms = found.gains, found.stable, found.terms
-        self.setpoint, self.load = found.setpoint, found.load
-        self.feasible = found.stable and found.settles and all(found.meets(limit) for limit in limits)
-        self.limits = {limit.name: limit.value for limit in limits}
-        self.binding = [
-            limit.name
-            for limit in limits
-            if search and found.meets(limit) and limit.excess(found.figure(limit)) > -_BINDING
-        ]
-        self.sample_time = task.process.h or None
-        self.method: str | None = search["method"] if search else None
-        self.evaluations: int = search["evaluations"] if search else 0
-        self.notes = [*notes, *found.notes]
-        self.fit = task.fit
-        self.notes += task.fit._caution(found.figures["crossover"]) if task.fit and found.stable else []
-        vars(self).update(found.figures)
+    def __init__(self, task: Task, verdict: Verdict, plant_given: Any) -> None:
+        found = verdict.found
+        super().__init__(**by_name(found.nominal.figures))
+        self._task = task
+        self._verdict = verdict
+        self._process = task.nominal.process
+        self.gains: PID | None = found.gains
+        self.stable: bool = found.stable
+        self.feasible: bool = verdict.feasible
+        self.terms: dict[str, float] | None = found.nominal.terms
+        self.limits: dict[str, float] = {limit.name: limit.value for limit in verdict.limits}
+        self.binding: list[str] = [limit.name for limit in verdict.limits if verdict.binds(limit)]
+        self.setpoint: Response | None = found.nominal.setpoint
+        self.load: Response | None = found.nominal.load
+        self.sample_time: float | None = self._process.h or None
+        self.method: str | None = verdict.search.method if verdict.search else None
+        self.evaluations: int = verdict.search.evaluations if verdict.search else 0
+        self.fit: Fit | None = plant_given if isinstance(plant_given, Fit) else None
+        self.notes: list[str] = worded(verdict.notes)
 
     def to_dict(self) -> dict[str, Any]:
-        names = ("terms", "limits", "binding", "sample_time", "method", "evaluations", "notes")
-        return strict(
-            {
-                "gains": self.gains and dataclasses.asdict(self.gains),
-                "stable": self.stable,
-                "feasible": self.feasible,
-                **self._found.figures,
-                "fit": self.fit and self.fit.to_dict(),
-                "plant": str(self._task.process.plant),
-                **{name: getattr(self, name) for name in names},
-            }
-        )
-
-    def _blocks(self) -> list[Block]:
-        return [*(self.fit._blocks() if self.fit else ()), *summary(self)]
-
-    def _table(self) -> Table:
-        gains = vars(self.gains).items() if self.gains else ()
-        stable = ["stable", "yes" if self.stable else "no", ""]
-        return Table(
-            "",
-            ["figure", "value", "unit"],
-            [*([*pair, ""] for pair in gains), stable, *figure_table(self).rows],
-            6,
-        )
-
-    def _panels(self) -> dict[str, list[Any]]:
-        from control_tuning.views import plots
-
-        panels = plots.step_panels({"": self}) | plots.loop_panels(self)
-        if self._search and self.stable and np.isfinite(self._search["fun"]).any():
-            curves = {
-                str(self.method): [
-                    self._search
-                    | ({"final": self._found.figures["cost"]} if self._search["polished"] else {})
-                ]
-            }
-            panels["convergence"] = [functools.partial(plots.convergence, curves, self._task.cost_name)]
-        return panels | plots.fit_panels(self.fit)
-
-    def _steps(self) -> list[Block]:
-        return [search_table(self._search, self._task.cost_name)] if self._search else super()._steps()
-
-    def _method(self) -> str:
-        return method_text(self._task, self.method)
-
-    def _gains(self) -> Any:
-        if self.gains is None:
-            raise InputError("No stable loop was found, so there is no controller.")
-        return self.gains
-
-    def _digital(self, sample_time: float | None) -> tuple[float, list[str]]:
-        """A sample time at which the loop has been checked to be stable, and any warnings."""
-        gains, process = self._gains(), self._task.process
-        if sample_time is None and not process.h:
-            raise InputError("A digital controller needs a sample time. Give sample_time (--sample-time).")
-        h = process.h if sample_time is None else real("sample_time", sample_time, above=1e-30, most=1e30)
-        found = self._found
-        if h != process.h:
-            found = assess(
-                dataclasses.replace(self._task, process=Process(process.plant, h), experiment=None), gains
-            )
-        if not found.stable:
-            raise InputError(
-                f"Sampled every {h:g} s, this loop is unstable. Sample faster, or tune with that sample_time."
-            )
-        remarks = [remark] if (remark := sampling_warning(found, h)) and not process.plant.dt else []
-        if h == process.h:
-            return h, remarks
-        met = [limit for limit in self._limits if self._found.meets(limit)]
-        if broken := broken_by_sampling(found, met, h):
-            remarks.append(broken)
-        if self._found.settles and not found.settles:
-            remarks += found.notes
-        if remarks:
-            warnings.warn(f"{' '.join(remarks)} Ms is then {found.figures['ms']:.3g}.", stacklevel=3)
-        return h, remarks
+        """What `--json` prints."""
+        return summary.as_dict(self._task, self._verdict)
 
     def discrete(self, sample_time: float | None = None) -> Any:
-        """The feedback controller at a sample time, as a python-control system."""
-        return systems.controller(self._gains(), self._digital(sample_time)[0])
+        """The feedback controller at a sample time, as a python-control system.
+
+        The loop is checked at that sample time: instability is an error, and a broken limit a warning.
+        """
+        return systems.controller(self._existing_gains(), self._checked_sampling(sample_time).h)
 
     def export(self, path: FileName, sample_time: float | None = None) -> None:
-        """Write the controller as self-contained source: C for a name in .c or .h, Python for .py."""
+        """Write the controller as self-contained source: C for a name in .c or .h, Python for .py.
+
+        The sample time is checked as in `discrete`.
+        """
         language = export.LANGUAGES[check_target(path, tuple(export.LANGUAGES))]
-        h, remarks = self._digital(sample_time)
-        remarks.insert(0, f"Plant: {self._task.process.plant}")
-        write_whole(path, export.source(language, self._gains(), h, self._task.actuator, remarks))
+        sampling = self._checked_sampling(sample_time)
+        remarks = [f"Plant: {self._process.plant}", *worded(sampling.notes)]
+        actuator = self._task.nominal.actuator
+        write_whole(path, export.source(language, self._existing_gains(), sampling.h, actuator, remarks))
 
     @cached_property
     def pade_order(self) -> int:
         """The order of the Pade approximation in `plant` and `closed_loop`; 0 without dead time."""
-        process, bandwidth = self._task.process, self._found.figures["bandwidth"]
-        phase = process.plant.delay * bandwidth if bandwidth < math.inf else 0.0
-        return min(6 + math.ceil(phase), 20) if process.plant.delay and not process.h else 0
+        return systems.pade_order(self._process, self.bandwidth)
 
     @cached_property
     def plant(self) -> Any:
         """The plant as a python-control system; sampled, if the loop is digital."""
-        return systems.plant(self._task.process, self.pade_order)
+        return systems.plant(self._process, self.pade_order)
 
     @cached_property
     def controller(self) -> Any:
         """The feedback controller C as a python-control system."""
-        return systems.controller(self._gains(), self._task.process.h)
+        return systems.controller(self._existing_gains(), self._process.h)
 
     @cached_property
     def closed_loop(self) -> Any:
         """From setpoint to output as a python-control system, without the actuator's limits."""
-        return systems.closed_loop(self._task.process, self.pade_order, self._gains(), self.stable)
+        return systems.closed_loop(self._process, self.pade_order, self._existing_gains(), self.stable)
+
+    def _existing_gains(self) -> PID:
+        if self.gains is None:
+            raise InputError("No stable loop was found, so there is no controller.")
+        return self.gains
+
+    def _checked_sampling(self, sample_time: float | None) -> Sampling:
+        gains = self._existing_gains()
+        h = self._process.h if sample_time is None else checked_sample_time(sample_time)
+        if not h:
+            raise InputError("A digital controller needs a sample time. Give sample_time (--sample-time).")
+        sampling = check_sampling(self._task, self._verdict, gains, h)
+        if sampling.notes and h != self._process.h:  # at its own sample time, `notes` has said it all
+            warnings.warn(f"{' '.join(worded(sampling.notes))} Ms is then {sampling.ms:.3g}.", stacklevel=3)
+        return sampling
+
+    def _blocks(self) -> list[Block]:
+        return summary.blocks(self._task, self._verdict)
+
+    def _table(self) -> Table:
+        return summary.table(self._verdict)
+
+    def _panels(self) -> dict[str, list[Any]]:
+        from control_tuning.views import plots
+
+        return plots.tuning_panels(self._task, self._verdict)
+
+    def _steps(self) -> list[Block]:
+        if self._verdict.search is None:
+            return super()._steps()
+        return [summary.search_table(self._verdict.search, self._task.cost)]
+
+    def _method(self) -> str:
+        return summary.method_text(self._task.cost, self.method)
+
+
+def verdict_of(tuning: Tuning) -> Verdict:
+    """The record behind a result, with its coded notes."""
+    return tuning._verdict

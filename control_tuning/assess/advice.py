@@ -1,160 +1,126 @@
-"""What the user should know about a tuning beyond its figures."""
+"""Which notes a tuning deserves. They describe the nominal loop, and limits in the worst case."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
-from control_tuning.assess.assessment import Assessment
+import numpy as np
+
+from control_tuning.assess.assessment import assess
+from control_tuning.assess.costs import OFFSET_TIME, ResponseCost
 from control_tuning.assess.task import Task
+from control_tuning.model.controller import KI, PID
 from control_tuning.model.limits import Limit
+from control_tuning.model.loop import Loop
 from control_tuning.model.plant import Plant
+from control_tuning.model.process import Process
+from control_tuning.records import notes
+from control_tuning.records.figures import Assessment, WorstCase
+from control_tuning.records.notes import Note
+from control_tuning.records.verdict import Verdict
+from eqsolve.core.arrays import Floats
 
-_SECOND_LOOP = "An unstable plant with a zero at s = 0, such as a pendulum on a cart, may need a second loop."
+_ON_BORDER = 1e-9  # a pole with less damping than this is not stable
+_CANCELS = 1e-6  # the relative distance at which a zero cancels a pole
 _FRAGILE = 2.0  # Ms
 _MORE_OVERSHOOT = 0.5  # percentage points
-_TOLERATED = 0.01  # any sampling at all breaks a limit that binds, so this share of excess passes
+_AT_WALL = 1e-3  # of a gain's range
 _SLOW_SAMPLING = 0.3  # crossover times sample time; the hold then costs about 9 degrees
+_HARMLESS_SAMPLING = 0.15
+_DOUBTFUL_PHASE = 0.5  # radians at the crossover that the log leaves open
+_SAFER_PHASE = 0.3
 
 
-def _cancellation(plant: Plant, integral: bool) -> str | None:
-    poles, zeros = plant.in_s(plant.poles), plant.in_s(plant.zeros)
-    for pole in poles[poles.real >= -1e-9 * abs(poles)]:
-        if (abs(zeros - pole) <= 1e-6 * abs(pole)).any():
-            place = f"{pole.real + 0:.4g}" if not pole.imag else f"{pole:.4g}"
-            return (
-                f"A zero cancels the plant's pole at s = {place}, so no controller can make that mode stable."
-            )
+def _cancellation(plant: Plant, integral: bool) -> Note | None:
+    poles = plant.in_s(plant.poles)
+    zeros = plant.in_s(plant.zeros)
+    for pole in poles[poles.real >= -_ON_BORDER * abs(poles)]:
+        if (abs(zeros - pole) <= _CANCELS * abs(pole)).any():
+            return notes.PoleCancelled(complex(pole))
     if plant.integrators < 0 and integral:
-        return (
-            "The plant's zero at s = 0 cancels the controller's integrator, "
-            "so u can drift without bound while the output looks steady. "
-            + ("Try the controller pd." if not plant.growth else _SECOND_LOOP)
-            + " If a dead time was meant, write it as in exp(-3s)." * (not (plant.delay or plant.growth))
-        )
+        return notes.IntegratorCancelled(plant_is_unstable=plant.growth > 0, has_dead_time=plant.delay > 0)
     return None
 
 
-def _why_no_loop(plant: Plant, controller: str) -> str:
+def _why_no_loop(plant: Plant, controller: str) -> Note:
     if reason := _cancellation(plant, "i" in controller):
         return reason
-    hint = "" if controller == "pid" else " Try the controller pid."
-    if plant.integrators < 0 and plant.growth:
-        hint = " " + _SECOND_LOOP
-    return (
-        f"The search found no {controller.upper()} controller that makes this plant stable. "
-        f"That is not a proof.{hint}"
-    )
+    return notes.NoStableLoop(controller, may_need_second_loop=plant.integrators < 0 and plant.growth > 0)
 
 
-def sampling_warning(found: Assessment, h: float) -> str | None:
-    bandwidth = found.figures["bandwidth"]
-    if not _SLOW_SAMPLING < bandwidth * h < math.inf:
-        return None
-    return (
-        f"The sample time {h:g} s is slow for this loop: the hold alone costs "
-        f"{math.degrees(bandwidth * h / 2):.0f} degrees of phase at the crossover. "
-        f"{0.15 / bandwidth:.2g} s or less would hardly matter."
-    )
+def slow_sampling(process: Process, bandwidth: float) -> Iterator[Note]:
+    """A plant that came discrete leaves the user no choice, and gets no note."""
+    phase = bandwidth * process.h
+    if not process.plant.dt and _SLOW_SAMPLING < phase < math.inf:
+        yield notes.SlowSampling(process.h, math.degrees(phase / 2), _HARMLESS_SAMPLING / bandwidth)
 
 
-def broken_by_sampling(sampled: Assessment, limits: list[Limit], h: float) -> str | None:
-    """A warning, if a loop breaks at this sample time any limit that it met as it was tuned."""
-    faults = [
-        f"{limit} (it reaches {sampled.figure(limit):.3g}{limit.kind.unit})"
-        for limit in limits
-        if not limit.excess(sampled.figure(limit)) <= _TOLERATED
-    ]
-    if not faults:
-        return None
-    return (
-        f"Sampled every {h:g} s, the loop breaks the limit {' and the limit '.join(faults)}. "
-        "Sample faster, or tune with that sample_time."
-    )
-
-
-def filter_note(default: float, used: float) -> str:
-    price = " A larger N passes more noise to the actuator." if used > default else ""
-    return (
-        f"The default derivative filter N = {default:g} is relaxed to {used:g}: with N = {default:g}, the "
-        f"search found no gains within your limits.{price} State --filter to fix N."
-    )
-
-
-def _smaller_step(task: Task, found: Assessment) -> Iterator[str]:
+def _smaller_step(loop: Loop, found: Assessment) -> Iterator[Note]:
     worst = found.worst_step
-    if worst and worst.overshoot > found.figures["overshoot"] + _MORE_OVERSHOOT:
-        where = f"after a step of {worst.share * task.step:.3g}" if worst.share else "without saturation"
-        yield (
-            f"Smaller steps overshoot more than this step of {task.step:g}: {worst.overshoot:.3g}% {where}. "
-            "A limit on overshoot applies to them all."
-        )
+    if worst and worst.overshoot > found.figures.overshoot + _MORE_OVERSHOOT:
+        yield notes.SmallerStepsOvershoot(loop.step, worst.overshoot, worst.share)
 
 
-def _walls(task: Task, found: Assessment) -> Iterator[str]:
-    assert task.experiment and found.gains
+def _on_box(task: Task, box: Floats, gains: PID) -> Iterator[Note]:
     walls = []
-    for name, (low, high) in zip(("kp", "ki", "kd"), task.experiment.box.tolist(), strict=True):
-        value = getattr(found.gains, name)
-        if (
-            name[1] in task.controller
-            and low < high
-            and min(value - low, high - value) <= 1e-3 * (high - low)
-        ):
-            walls.append(f"{name} = {value:.4g} in [{low:g}, {high:g}]")
+    for letter, value, (low, high) in zip("pid", (gains.kp, gains.ki, gains.kd), box.tolist(), strict=True):
+        is_free = letter in task.controller and low < high
+        if is_free and min(value - low, high - value) <= _AT_WALL * (high - low):
+            walls.append(notes.Wall(f"k{letter}", value, low, high))
     if walls:
-        yield (
-            f"The best point lies on the wall of the search box ({'; '.join(walls)}), "
-            "so the box shapes the answer."
-        )
-    if "i" in task.controller and abs(found.gains.ki) <= 1e-3 * abs(task.experiment.box[1]).max():
-        yield (
-            "ki is zero or nearly so: J does not reward integral action, "
-            "and a steady load will leave a steady error."
-        )
+        yield notes.OnWalls(tuple(walls))
+    if "i" in task.controller and abs(gains.ki) <= _AT_WALL * np.abs(box[KI]).max():
+        yield notes.IntegralUnrewarded(task.cost.name)
 
 
-def notes_on(task: Task, found: Assessment, limits: list[Limit], searched: bool) -> Iterator[str]:
-    plant = task.process.plant
-    if found.gains is None:
-        yield _why_no_loop(plant, task.controller)
-    elif not found.stable and (reason := _cancellation(plant, bool(found.gains.ki))):
-        yield reason
-    if found.gains is None or not found.stable:
-        return
-    if task.saturates and task.fit and (start := task.fit.input_before):
-        low, high = task.actuator[:2]
-        yield (
-            f"The limit is measured from the operating point. From the log's input of {start:g}, u runs from "
-            f"{start + low:g} to {start + high:g}."
-            + f" For an actuator that runs from {low:g} to {high:g}, give {low - start:g},{high - start:g}."
-            * (low <= start <= high)
-        )
+def _on_stable_loop(
+    task: Task, found: WorstCase, gains: PID, limits: Sequence[Limit], searched: bool
+) -> Iterator[Note]:
+    loop = task.nominal
+    figures = found.nominal.figures
+    if loop.saturates and task.fit and task.fit.log.input_before:
+        yield notes.LimitsFromOperatingPoint(task.fit.log.input_before, loop.actuator.low, loop.actuator.high)
     missed = [limit for limit in limits if found.settles and not found.meets(limit)]
     for limit in missed:
-        figure = f"{found.figure(limit):.4g}{limit.kind.unit}"
-        yield f"The limit {limit} is not met: {'the best reached' if searched else 'the figure'} is {figure}."
-    yield from _smaller_step(task, found)
-    if searched and task.setpoint_weights and any(limit.name == "overshoot" for limit in missed):
-        yield "Setpoint weights (--setpoint-weights) can remove overshoot."
-    if searched and task.experiment:
-        yield from _walls(task, found)
-    if found.figures["ms"] > _FRAGILE:
-        yield (
-            f"Ms is above {_FRAGILE:g}, "
-            "so a modest error in the model could make this loop ring or go unstable."
-        )
-    if abs(found.figures["steady_state_error"]) > 0 and searched and not task.experiment:
-        yield (
-            "Without integral action a steady error remains. "
-            "The cost charges it for 20 of the plant's time scales."
-        )
-    if (
-        searched
-        and not plant.corners.size
-        and any(limit.name == "bandwidth" and not limit.stated for limit in limits)
-    ):
-        yield (
-            "This plant has no time scale of its own, so the default bandwidth is 1 rad/s. "
-            "State the one you want."
-        )
-    if not plant.dt and (warning := sampling_warning(found, task.process.h)):
-        yield warning
+        yield notes.NotMet(limit, found.figure(limit), searched)
+    yield from _smaller_step(loop, found.nominal)
+    weights_are_fixed = task.setpoint_weights is not None
+    if searched and weights_are_fixed and any(limit.name == "overshoot" for limit in missed):
+        yield notes.WeightsMayHelp()
+    if searched and task.box is not None:
+        yield from _on_box(task, task.box, gains)
+    if figures.ms > _FRAGILE:
+        yield notes.Fragile(_FRAGILE)
+    if searched and isinstance(task.cost, ResponseCost) and abs(figures.steady_state_error) > 0:
+        yield notes.SteadyError(OFFSET_TIME)
+    default_bandwidth = any(limit.name == "bandwidth" and not limit.stated for limit in limits)
+    if searched and default_bandwidth and not loop.plant.corners.size:
+        yield notes.NoTimeScale()
+    yield from slow_sampling(loop.process, figures.bandwidth)
+
+
+def advice_on(task: Task, found: WorstCase, limits: Sequence[Limit], searched: bool) -> list[Note]:
+    plant = task.nominal.plant
+    if found.gains is None:
+        return [_why_no_loop(plant, task.controller)]
+    if found.stable:
+        return list(_on_stable_loop(task, found, found.gains, limits, searched))
+    reason = _cancellation(plant, integral=bool(found.gains.ki))
+    return [reason] if reason else []
+
+
+def cautions(task: Task, found: WorstCase) -> list[Note]:
+    """How far the figures can be trusted. These notes come last."""
+    listed = list(found.nominal.notes)
+    if task.fit and found.stable:
+        crossover = found.nominal.figures.crossover
+        doubt = task.fit.interval + task.fit.uncertainty.delay
+        if crossover * doubt > _DOUBTFUL_PHASE:
+            listed.append(notes.FasterThanLog(crossover, doubt, _SAFER_PHASE / doubt))
+    return listed
+
+
+def judge(task: Task, gains: PID) -> Verdict:
+    """The verdict on gains that were not searched for. Only the stated limits apply to them."""
+    found = assess(task, gains)
+    advice = advice_on(task, found, task.stated_limits, searched=False)
+    return Verdict(found, task.stated_limits, (*advice, *cautions(task, found)))

@@ -1,119 +1,143 @@
-"""Everything that is reported about one controller on one plant, at full accuracy."""
+"""Everything that is reported about one controller, at full accuracy."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
-from control_tuning.assess import weighted
-from control_tuning.assess.costs import cost_of
+from control_tuning.assess.costs import HorizonCost, ResponseCost, Trial
+from control_tuning.assess.smaller_steps import worst_step
 from control_tuning.assess.task import Task
-from control_tuning.exchange import precision
 from control_tuning.frequency.margins import margins
 from control_tuning.frequency.nyquist import Nyquist
 from control_tuning.frequency.stability import is_stable
+from control_tuning.model import controller
 from control_tuning.model.controller import PID, as_row, noise_gains
-from control_tuning.model.limits import Limit
-from control_tuning.simulate import traces
-from control_tuning.simulate.simulator import LONG, REPORT, Simulator
-from control_tuning.simulate.smaller_steps import WorstStep, worst_step
-from control_tuning.simulate.traces import Response
+from control_tuning.model.discrete import PRECISION_LOST, DiscretePlant
+from control_tuning.model.loop import Loop
+from control_tuning.records import notes
+from control_tuning.records.figures import Assessment, Figures, Response, WorstCase
+from control_tuning.simulate.simulator import LONG, REPORT, Outcome, Simulator
+from eqsolve.core.errors import InputError
 
-FIGURES = (
-    *("cost", "ms", "mt", "phase_margin", "gain_margin", "gain_margin_low", "delay_margin", "crossover"),
-    *(
-        "phase_crossover",
-        "bandwidth",
-        "roll_off",
-        "noise_gain",
-        "overshoot",
-        "rise_time",
-        "settling_time",
-        "iae",
-        "load_iae",
-    ),
-    *("steady_state_error", "peak_control"),
-)
+# How far a discrete plant's rounding may move the Nyquist curve, as a share of its distance from -1.
+_UNDECIDED = 0.5  # at 1, rounding alone could carry the curve across
+_NOTICEABLE = 1e-3
 
 
-@dataclass
-class Assessment:
-    """A figure that does not apply is NaN."""
-
-    gains: PID | None = None
-    stable: bool = False
-    figures: dict[str, float] = field(default_factory=lambda: dict.fromkeys(FIGURES, math.nan))
-    terms: dict[str, float] | None = None
-    setpoint: Response | None = None
-    load: Response | None = None
-    settles: bool = False
-    worst_step: WorstStep | None = None  # if the actuator has limits, and the overshoot has one
-    notes: list[str] = field(default_factory=list)
-
-    def figure(self, limit: Limit) -> float:
-        if limit.name == "gain_margin":  # in whichever direction is nearer
-            return min(self.figures["gain_margin"], 1 / (self.figures["gain_margin_low"] or 1e-300))
-        if limit.name == "overshoot" and self.worst_step:
-            return self.worst_step.overshoot
-        return self.figures[limit.kind.figure]
-
-    def meets(self, limit: Limit) -> bool:
-        return self.stable and limit.excess(self.figure(limit)) <= 1e-7
+class _Simulated(NamedTuple):
+    trial: Trial
+    setpoint: Outcome
+    load: Outcome  # its trace is overwritten by the setpoint's,
+    load_response: Response  # so this is a copy
 
 
-def _add_responses(task: Task, found: Assessment) -> None:
-    assert found.gains
-    row, figures = as_row(found.gains)[0], found.figures
+def _precision_notes(nyquist: Nyquist, stable: bool) -> tuple[notes.Note, ...]:
+    """What the plant's rounding means for a loop. Refuses one that only seems stable."""
+    process = nyquist.process
+    if not isinstance(process.plant, DiscretePlant):
+        return ()
+    control = controller.response(nyquist.gains, process.derivative(nyquist.omega))
+    distance = np.abs(1 + nyquist.worst(nyquist.omega, nyquist.loop))
+    doubt = float((process.plant.doubt(nyquist.omega, control) / distance).max())
+    if doubt > _UNDECIDED and stable:
+        raise InputError(PRECISION_LOST)
+    if doubt > _UNDECIDED:
+        return (notes.PrecisionLost(),)
+    if doubt >= _NOTICEABLE:
+        return (notes.PrecisionReduced(doubt),)
+    return ()
+
+
+def _in_frequency(loop: Loop, gains: PID) -> Assessment:
+    nyquist = Nyquist(loop.process, gains)
+    stable = is_stable(nyquist)
+    noise_gain = float(noise_gains(as_row(gains)[None], loop.process.h)[0])
+    figures = Figures(noise_gain=noise_gain, **margins(nyquist, stable)._asdict())
+    return Assessment(stable=stable, figures=figures, notes=_precision_notes(nyquist, stable))
+
+
+def _simulate(loop: Loop, gains: PID, bandwidth: float, reachable: bool) -> _Simulated:
+    """At the finest accuracy that reaches the end of both responses."""
     for accuracy in (REPORT, LONG):
-        simulator = Simulator(task, accuracy)
-        load = simulator.run(row, figures["bandwidth"], load=True)
-        found.load = load.response()
-        setpoint = simulator.run(row, figures["bandwidth"], load=False)
-        found.setpoint = setpoint.response(task.step)
-        if load.rested and (setpoint.rested or not task.reachable):
+        trial = Trial(Simulator(loop, accuracy), as_row(gains), bandwidth)
+        load = trial.load_step()
+        load_response = load.response()
+        setpoint = trial.setpoint_step()
+        if load.rested and (setpoint.rested or not reachable):
             break
-    found.settles = setpoint.rested or not (task.saturates and load.rested)
+    return _Simulated(trial, setpoint, load, load_response)
+
+
+def _with_step_figures(figures: Figures, loop: Loop, gains: PID, simulated: _Simulated) -> Figures:
+    """A response that has not come to rest gives no figures. One with a steady error has an infinite IAE."""
+    load = simulated.load
+    setpoint = simulated.setpoint
     if load.rested:
-        figures["load_iae"] = math.inf if load.final else float(load.figures[traces.IAE])
-    if setpoint.rested:
-        iae, _, _, overshoot, rise, settling, peak = setpoint.figures.tolist()
-        impulse = found.gains.kd * found.gains.c and not (found.gains.tf or task.process.h or task.saturates)
-        figures.update(overshoot=overshoot, rise_time=rise, settling_time=settling)
-        figures.update(iae=iae if setpoint.final == 1 else math.inf, steady_state_error=1 - setpoint.final)
-        figures["peak_control"] = math.inf if impulse else peak * abs(task.step)
-    if not task.reachable:
-        found.settles = False
-        found.notes.append(
-            f"Holding the setpoint after a step of {task.step:g} needs u = {task.steady_control:.4g}, "
-            "which is beyond the actuator's limits. Widen the limits, or take a smaller step."
-        )
-    elif not found.settles:
-        found.notes.append(
-            "The loop is stable for small signals, but with the actuator's limits it does not come to rest "
-            "at the setpoint after this step. Widen the limits, or take a smaller step."
-        )
-    elif not (load.rested and setpoint.rested):
-        found.notes.append(
-            "The response dies out too slowly to be simulated to its end, so some figures are missing."
-        )
-    elif not task.experiment:
-        figures["cost"] = cost_of(simulator, row, figures["bandwidth"], setpoint)
-    limited = any(limit.name == "overshoot" for limit in task.limits)
-    if limited and task.saturates and figures["overshoot"] >= 0:
-        found.worst_step = worst_step(simulator, row, figures["bandwidth"])
+        figures = replace(figures, load_iae=load.figures.iae if load.final == 0 else math.inf)
+    if not setpoint.rested:
+        return figures
+    kicks = gains.kd * gains.c != 0
+    kick_is_finite = gains.tf or loop.process.h or loop.saturates
+    peak = math.inf if kicks and not kick_is_finite else setpoint.figures.peak_control * abs(loop.step)
+    return replace(
+        figures,
+        overshoot=setpoint.figures.overshoot,
+        rise_time=setpoint.figures.rise_time,
+        settling_time=setpoint.figures.settling_time,
+        iae=setpoint.figures.iae if setpoint.final == 1 else math.inf,
+        steady_state_error=1 - setpoint.final,
+        peak_control=peak,
+    )
 
 
-def assess(task: Task, gains: PID) -> Assessment:
-    with np.errstate(all="ignore"):
-        nyquist = Nyquist(task.process, gains)
-        found = Assessment(gains, is_stable(nyquist))
-        found.figures.update(margins(nyquist, found.stable)._asdict())
-        found.figures["noise_gain"] = float(noise_gains(as_row(gains), task.process.h)[0])
-        found.notes += precision.caution(nyquist, found.stable)
-        if found.stable:
-            _add_responses(task, found)
-        if task.experiment:
-            values = weighted.terms(task.process, task.experiment, task.unit_actuator, as_row(gains))[:, 0]
-            found.terms = dict(zip(weighted.TERMS, values.tolist(), strict=True))
-            found.figures["cost"] = float(values.sum())
+def _trouble(loop: Loop, reachable: bool, simulated: _Simulated) -> notes.Note | None:
+    """Why the responses do not end as they should, if they do not."""
+    if not reachable:
+        return notes.OutOfReach(loop.step, loop.steady_control)
+    if simulated.load.rested and simulated.setpoint.rested:
+        return None
+    if simulated.load.rested and loop.saturates:  # only the setpoint step meets the limits
+        return notes.NeverRests()
+    return notes.TooSlowToSimulate()
+
+
+def _with_responses(found: Assessment, task: Task, loop: Loop, gains: PID) -> Assessment:
+    reachable = task.is_reachable(loop)
+    simulated = _simulate(loop, gains, found.figures.bandwidth, reachable)
+    setpoint_response = simulated.setpoint.response(loop.step)
+    figures = _with_step_figures(found.figures, loop, gains, simulated)
+    trouble = _trouble(loop, reachable, simulated)
+    if trouble is None and isinstance(task.cost, ResponseCost):
+        figures = replace(figures, cost=task.cost.of(simulated.trial, simulated.setpoint))
+    smaller_steps_count = task.limit("overshoot") and loop.saturates and not math.isnan(figures.overshoot)
+    return replace(
+        found,
+        settles=not isinstance(trouble, notes.OutOfReach | notes.NeverRests),
+        figures=figures,
+        setpoint=setpoint_response,
+        load=simulated.load_response,
+        worst_step=worst_step(simulated.trial) if smaller_steps_count else None,
+        notes=(*found.notes, trouble) if trouble else found.notes,
+    )
+
+
+def _with_terms(found: Assessment, cost: HorizonCost, loop: Loop, gains: PID) -> Assessment:
+    values = cost.terms(loop, as_row(gains)[None])[:, 0]
+    terms = dict(zip(cost.labels, values.tolist(), strict=True))
+    return replace(found, terms=terms, figures=replace(found.figures, cost=float(values.sum())))
+
+
+def _assess_loop(task: Task, loop: Loop, gains: PID) -> Assessment:
+    found = _in_frequency(loop, gains)
+    if found.stable:
+        found = _with_responses(found, task, loop, gains)
+    if isinstance(task.cost, HorizonCost):
+        found = _with_terms(found, task.cost, loop, gains)
     return found
+
+
+def assess(task: Task, gains: PID) -> WorstCase:
+    with np.errstate(all="ignore"):
+        return WorstCase(gains, tuple(_assess_loop(task, loop, gains) for loop in task.loops))

@@ -1,66 +1,187 @@
-"""The cost of one controller, from its simulated responses."""
+"""What a search minimises. A cost is read either from whole responses, or over a fixed horizon."""
 
 import math
+from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import NamedTuple, TypeAlias
 
 from control_tuning.model.controller import KI, PID
+from control_tuning.model.loop import Loop
+from control_tuning.records.figures import Response
 from control_tuning.simulate import traces
 from control_tuning.simulate.simulator import Outcome, Simulator
-from control_tuning.simulate.traces import Response
 from eqsolve.core.arrays import Floats
 from eqsolve.core.errors import InputError
 
 # A loop with a steady error has infinite integrals, so that error is charged for this many time scales.
-_OFFSET_TIME = 20
+OFFSET_TIME = 20
+_LATE_PART = 8  # the last eighth of a response that was cut short stands for what follows
 
 
 @dataclass(frozen=True)
 class Responses:
-    """What a cost function of your own receives. Each response has the arrays time, output and control."""
+    """What a cost function of your own receives.
+
+    Attributes
+    ----------
+    gains : PID
+        The candidate, whose loop is stable.
+    setpoint, load : Response
+        Its responses to unit steps, each with the arrays `time`, `output` and `control`.
+    """
 
     gains: PID
     setpoint: Response
     load: Response
 
 
-def _integral(outcome: Outcome, target: float, which: int, omega: float) -> float:
-    offset, time = abs(outcome.final - target), _OFFSET_TIME / omega
-    if not outcome.rested:  # cut short: what is left is taken to last as long again
-        late = outcome.trace[-len(outcome.trace) // 8 :]
-        left = float(abs(late[:, traces.OUTPUT] - outcome.final).mean()) if len(late) else math.inf
-        offset, time = offset + left, max(time, float(late[-1, traces.TIME])) if len(late) else time
-    charge = offset * time * (offset if which == traces.ISE else time / 2 if which == traces.ITAE else 1)
-    return float(outcome.figures[which]) + charge
+class Trial(NamedTuple):
+    """A stable controller on one loop, ready to be simulated."""
+
+    simulator: Simulator
+    row: Floats
+    crossover: float
+
+    def setpoint_step(self, share: float = 1.0) -> Outcome:
+        return self.simulator.setpoint_step(self.row, self.crossover, share)
+
+    def load_step(self) -> Outcome:
+        return self.simulator.load_step(self.row, self.crossover)
 
 
-def _load_iae(simulator: Simulator, row: Floats, crossover: float) -> float:
-    """The error's own integral is exactly 1/ki, which catches a tail too slow to be simulated."""
-    simulated = _integral(simulator.run(row, crossover, load=True), 0, traces.IAE, simulator.omega)
-    return max(simulated, 1 / abs(float(row[KI]))) if row[KI] else simulated
+class ResponseCost(ABC):
+    """Follows the responses of one stable controller to their end."""
+
+    name: str  # as it reads in a sentence
+    meaning = ""  # a sentence for reports, if the name does not say it all
+    sees_setpoint = True  # and so the setpoint weights
+
+    @abstractmethod
+    def of(self, trial: Trial, setpoint: Outcome | None) -> float:
+        """`setpoint` is the simulator's latest run, if the caller has made it already."""
 
 
-def _own(function: Callable[..., float], responses: Responses) -> float:
-    value = function(responses)
-    try:
-        return float(value)
-    except (TypeError, ValueError):
-        raise InputError(f"The cost function must return one number, not {type(value).__name__}.") from None
+class HorizonCost(ABC):
+    """A sum of terms over a fixed time. It is cheap for many controllers at once, stable or not."""
+
+    name: str
+    meaning = ""
+
+    @property
+    @abstractmethod
+    def title(self) -> str:
+        """For the table of terms."""
+
+    @property
+    @abstractmethod
+    def labels(self) -> dict[str, str]:
+        """For each term in order, its JSON key and its label in that table."""
+
+    @abstractmethod
+    def terms(self, loop: Loop, rows: Floats) -> Floats:
+        """A row for each term, and a column for each controller."""
 
 
-def cost_of(simulator: Simulator, row: Floats, crossover: float, setpoint: Outcome | None) -> float:
-    """`setpoint` is the simulator's latest run, if the caller has made it already."""
-    task, omega = simulator.task, simulator.omega
-    if task.cost == "load-iae":
-        return _load_iae(simulator, row, crossover)
-    setpoint = setpoint or simulator.run(row, crossover, load=False)
-    if callable(task.cost):
-        response = setpoint.response()
-        return _own(
-            task.cost, Responses(PID(*row), response, simulator.run(row, crossover, load=True).response())
-        )
-    which = {"ise": traces.ISE, "itae": traces.ITAE}.get(task.cost, traces.IAE)
-    cost = _integral(setpoint, 1, which, omega)
-    if task.cost == "balanced":  # the geometric mean needs no weights, whatever the units
-        return math.sqrt(cost * _load_iae(simulator, row, crossover))
-    return cost
+Cost: TypeAlias = ResponseCost | HorizonCost
+
+
+class _Offset(NamedTuple):
+    """The error that is left where a simulation ends, and the time for which it is charged."""
+
+    size: float
+    time: float
+
+
+def _offset(trial: Trial, outcome: Outcome, target: float) -> _Offset:
+    size = abs(outcome.final - target)
+    time = OFFSET_TIME / trial.simulator.omega
+    if outcome.rested:
+        return _Offset(size, time)
+    if not len(outcome.trace):
+        return _Offset(math.inf, time)
+    # Cut short: what is left is taken to last as long again.
+    late = outcome.trace[-len(outcome.trace) // _LATE_PART :]
+    left = float(abs(late[:, traces.OUTPUT] - outcome.final).mean())
+    return _Offset(size + left, max(time, float(late[-1, traces.TIME])))
+
+
+def _iae(trial: Trial, outcome: Outcome, target: float) -> float:
+    offset = _offset(trial, outcome, target)
+    return outcome.figures.iae + offset.size * offset.time
+
+
+class SetpointIAE(ResponseCost):
+    name = "the iae cost"
+
+    def of(self, trial: Trial, setpoint: Outcome | None) -> float:
+        return _iae(trial, setpoint or trial.setpoint_step(), target=1)
+
+
+class SetpointISE(ResponseCost):
+    name = "the ise cost"
+
+    def of(self, trial: Trial, setpoint: Outcome | None) -> float:
+        setpoint = setpoint or trial.setpoint_step()
+        offset = _offset(trial, setpoint, target=1)
+        return setpoint.figures.ise + offset.size * offset.time * offset.size
+
+
+class SetpointITAE(ResponseCost):
+    name = "the itae cost"
+
+    def of(self, trial: Trial, setpoint: Outcome | None) -> float:
+        setpoint = setpoint or trial.setpoint_step()
+        offset = _offset(trial, setpoint, target=1)
+        return setpoint.figures.itae + offset.size * offset.time * (offset.time / 2)
+
+
+class LoadIAE(ResponseCost):
+    name = "the load-iae cost"
+    sees_setpoint = False
+
+    def of(self, trial: Trial, setpoint: Outcome | None) -> float:
+        simulated = _iae(trial, trial.load_step(), target=0)
+        ki = float(trial.row[KI])
+        # The error's own integral is exactly 1/ki, which catches a tail too slow to be simulated.
+        return max(simulated, 1 / abs(ki)) if ki else simulated
+
+
+class Balanced(ResponseCost):
+    """The geometric mean needs no weights, whatever the units."""
+
+    name = "the balanced cost"
+    meaning = "That cost is the geometric mean of the setpoint IAE and the load IAE."
+    _tracking = SetpointIAE()
+    _rejection = LoadIAE()
+
+    def of(self, trial: Trial, setpoint: Outcome | None) -> float:
+        return math.sqrt(self._tracking.of(trial, setpoint) * self._rejection.of(trial, None))
+
+
+class OwnCost(ResponseCost):
+    name = "your cost"
+
+    def __init__(self, function: Callable[[Responses], float]) -> None:
+        self._function = function
+
+    def of(self, trial: Trial, setpoint: Outcome | None) -> float:
+        setpoint = setpoint or trial.setpoint_step()
+        after_setpoint = setpoint.response()  # copied now, since the next run overwrites the trace
+        after_load = trial.load_step().response()
+        value = self._function(Responses(PID(*trial.row), after_setpoint, after_load))
+        try:
+            return float(value)
+        except (TypeError, ValueError):
+            raise InputError(
+                f"The cost function must return one number, not {type(value).__name__}."
+            ) from None
+
+
+NAMED_COSTS: dict[str, ResponseCost] = {
+    "balanced": Balanced(),
+    "iae": SetpointIAE(),
+    "ise": SetpointISE(),
+    "itae": SetpointITAE(),
+    "load-iae": LoadIAE(),
+}

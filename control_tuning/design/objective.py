@@ -1,132 +1,184 @@
-"""One number for each candidate: unstable is worst, then a broken limit, and only then the cost counts."""
+"""One packed score for each candidate: the worst over the task's loops."""
 
+import functools
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable
+from typing import NamedTuple
 
 import numpy as np
 
-from control_tuning.assess import weighted
-from control_tuning.assess.costs import cost_of
+from control_tuning.assess.costs import Cost, HorizonCost, ResponseCost, Trial
+from control_tuning.design import score
 from control_tuning.design.space import Space
-from control_tuning.frequency.screening import COLUMNS, STABLE, Screen
-from control_tuning.model.controller import TF, noise_gains
+from control_tuning.frequency.screening import COARSE, FINE, Screen, Screened
+from control_tuning.model.controller import TF
 from control_tuning.model.limits import Limit
+from control_tuning.model.loop import Loop
 from control_tuning.simulate import traces
 from control_tuning.simulate.simulator import SEARCH, UNSATURATED, Outcome, Simulator
-from control_tuning.simulate.smaller_steps import overshoot_at
 from eqsolve.core.arrays import Floats
 
-# Costs are ranked by their asinh, which stays below 711.
-BREAKS_TIME, BREAKS_FREQUENCY, UNSTABLE = 1e3, 2e3, 3e3
 _BETWEEN_STEPS = 1.005  # leaves room for the sizes of step that are not simulated
+_SETTLED = 0.98 * traces.SETTLED  # the search's band is narrower, to cover its coarser simulation
+# A cost that is blind to the setpoint leaves its weights open. This power of the setpoint IAE settles
+# them, and is too small to move the gains: doubling that IAE costs 0.14%.
+_TIE_BREAK = 0.002
 
 
-def _time_figure(limit: Limit, setpoint: Outcome, smaller_overshoots: list[float]) -> float:
+class Aim:
+    """Limits to keep. With a `goal`, that limit's excess is minimised in place of the cost."""
+
+    def __init__(self, limits: Iterable[Limit], goal: Limit | None = None) -> None:
+        self.limits = tuple(limits)
+        self.goal = goal
+        self.in_time = [limit for limit in self.limits if limit.kind.in_time]
+        self.in_frequency = [limit for limit in self.limits if not limit.kind.in_time]
+        self.goal_in_time = goal if goal and goal.kind.in_time else None
+        self.minds_overshoot = any(limit.name == "overshoot" for limit in (*self.limits, goal) if limit)
+
+
+class _SetpointRuns(NamedTuple):
+    stated: Outcome
+    smaller_overshoots: list[float]  # after the smaller steps that are tried
+
+    def figure(self, limit: Limit) -> float:
+        if limit.name == "overshoot":
+            smaller = [_BETWEEN_STEPS * overshoot for overshoot in self.smaller_overshoots]
+            return max([self.stated.figures.overshoot, *smaller])
+        return _smooth_settling_time(self.stated, limit.value)
+
+
+def _smooth_settling_time(setpoint: Outcome, allowed: float) -> float:
     """Settling time jumps when a ripple leaves the band, so it is blended with the ripple's excess."""
-    if limit.name == "overshoot":
-        return max(
-            [
-                float(setpoint.figures[traces.OVERSHOOT]),
-                *(_BETWEEN_STEPS * each for each in smaller_overshoots),
-            ]
-        )
-    time, error = (
-        setpoint.trace[:, traces.TIME],
-        np.abs(setpoint.trace[:, traces.OUTPUT] / setpoint.final - 1),
-    )
-    ripple = np.maximum.accumulate(error[::-1])[::-1] / (0.98 * traces.SETTLED)
-    later = (time * np.maximum(ripple, 1))[time > limit.value].min(initial=math.inf)
-    return float(min(later, limit.value * max(np.interp(limit.value, time, ripple), 1)))
+    time = setpoint.trace[:, traces.TIME]
+    error = np.abs(setpoint.trace[:, traces.OUTPUT] / setpoint.final - 1)
+    ripple = np.maximum.accumulate(error[::-1])[::-1] / _SETTLED  # the largest error to come, in bands
+    on_time = allowed * max(np.interp(allowed, time, ripple), 1)
+    later = (time * np.maximum(ripple, 1))[time > allowed].min(initial=math.inf)
+    return float(min(later, on_time))
 
 
-def _penalty(tier: float, excess: float) -> float:
-    return tier + math.log1p(excess if excess < 1e300 else 1e300)
+def _last_error(setpoint: Outcome) -> float:
+    if not len(setpoint.trace):
+        return math.inf
+    return abs(setpoint.trace[-1, traces.OUTPUT] - setpoint.final)
+
+
+class LoopObjective:
+    """Scores rows of gains on one loop: all in frequency, and then in time those that pass."""
+
+    def __init__(self, loop: Loop, cost: Cost, space: Space) -> None:
+        self._loop = loop
+        self._cost = cost
+        self._space = space
+        self.use_screen(COARSE)
+        self._simulator = Simulator(loop, SEARCH)
+        self._whole_response = cost if isinstance(cost, ResponseCost) else None
+        # The smaller steps whose overshoot counts too, as shares of the loop's step.
+        self.shares = [UNSATURATED] if loop.saturates else []
+
+    def use_screen(self, per_decade: int) -> None:
+        space = self._space
+        self._screen = Screen(self._loop.process, space.integral, space.low, space.high, per_decade)
+
+    def horizon_costs(self, rows: Floats) -> Floats:
+        assert isinstance(self._cost, HorizonCost)
+        return np.fmin(self._cost.terms(self._loop, rows).sum(axis=0), np.inf)  # NaN becomes infinite
+
+    def screen_scores(self, rows: Floats, aim: Aim) -> Floats:
+        return self._frequency_scores(rows, self._screen(rows), aim)
+
+    def scores(self, rows: Floats, aim: Aim) -> Floats:
+        screened = self._screen(rows)
+        scores = self._frequency_scores(rows, screened, aim)
+        known = self._known_values(rows, screened, aim)
+        crossovers = screened.bandwidth.tolist()
+        for i in np.flatnonzero(score.passed(scores)).tolist():
+            trial = Trial(self._simulator, rows[i], crossovers[i])
+            scores[i] = self._time_score(trial, aim, None if known is None else float(known[i]))
+        return scores
+
+    def _frequency_scores(self, rows: Floats, screened: Screened, aim: Aim) -> Floats:
+        excess = np.zeros(len(rows))
+        if self._space.guards_filter:
+            # A filter slower than the loop would turn the derivative into a second proportional gain.
+            bandwidth = np.fmin(screened.bandwidth, self._space.high)
+            excess += np.maximum(rows[:, TF] * bandwidth - 1, 0)
+        for limit in aim.in_frequency:
+            excess += np.maximum(limit.excess(self._screen.figure(limit, rows, screened)), 0)
+        return score.in_frequency(screened.stable, excess)
+
+    def _known_values(self, rows: Floats, screened: Screened, aim: Aim) -> Floats | None:
+        """What is minimised, if it can be had for all candidates at once."""
+        if aim.goal_in_time:
+            return None
+        if aim.goal:
+            return aim.goal.excess(self._screen.figure(aim.goal, rows, screened))
+        return None if self._whole_response else self.horizon_costs(rows)
+
+    def _time_score(self, trial: Trial, aim: Aim, value: float | None) -> float:
+        # Saturation can keep a stable loop from settling, which a cost over a horizon need not mind.
+        must_settle = self._loop.saturates and self._whole_response
+        setpoint = None
+        if aim.in_time or aim.goal_in_time or must_settle:
+            runs = self._setpoint_runs(trial, aim)
+            setpoint = runs.stated
+            settles = setpoint.figures.settling_time < math.inf
+            if not settles and (aim.in_time or self._loop.saturates):
+                return score.never_settles(_last_error(setpoint))
+            excess = sum(max(limit.excess(runs.figure(limit)), 0) for limit in aim.in_time)
+            if not excess <= 0:
+                return score.breaks_time(excess)
+            if aim.goal_in_time:
+                value = aim.goal_in_time.excess(runs.figure(aim.goal_in_time))
+        if value is None:
+            value = self._response_cost(trial, setpoint)
+        return score.within_limits(value)
+
+    def _setpoint_runs(self, trial: Trial, aim: Aim) -> _SetpointRuns:
+        # The smaller steps come first, since each run overwrites the trace of the last.
+        shares = self.shares if aim.minds_overshoot else []
+        smaller = [trial.setpoint_step(share).figures.overshoot for share in shares]
+        return _SetpointRuns(trial.setpoint_step(), smaller)
+
+    def _response_cost(self, trial: Trial, setpoint: Outcome | None) -> float:
+        assert self._whole_response
+        cost = self._whole_response.of(trial, setpoint)
+        if self._space.weights and not self._whole_response.sees_setpoint:
+            cost *= trial.setpoint_step().figures.iae ** _TIE_BREAK
+        return cost
+
+
+def _worst(scores: Iterable[Floats]) -> Floats:
+    return functools.reduce(np.maximum, scores)
 
 
 class Objective:
-    """With a `goal`, that limit's figure is minimised in place of the cost."""
+    """Scores points of a space on a set of loops, and counts them."""
 
-    def __init__(self, space: Space) -> None:
-        self.space, self.task = space, space.task
-        self.limits: Sequence[Limit] = self.task.limits
-        self.goal: Limit | None = None
-        self.screen = Screen(self.task.process, space.integral, space.low, space.high)
-        self.simulator = Simulator(self.task, SEARCH)
-        # The smaller steps whose overshoot counts too, as shares of the task's step.
-        self.shares = [UNSATURATED] if self.task.saturates else []
+    def __init__(self, loops: Iterable[Loop], cost: Cost, space: Space) -> None:
+        self.loops = [LoopObjective(loop, cost, space) for loop in loops]
         self.evaluations = 0
+        self._space = space
 
-    def _frequency_figure(self, limit: Limit, rows: Floats, figures: Floats) -> Floats:
-        return (
-            noise_gains(rows, self.task.process.h)
-            if limit.name == "noise_gain"
-            else figures[:, COLUMNS[limit.name]]
-        )
+    def scores(self, points: Floats, aim: Aim) -> Floats:
+        rows = self._counted_rows(points)
+        return _worst(loop.scores(rows, aim) for loop in self.loops)
 
-    def screened(self, rows: Floats) -> tuple[Floats, Floats]:
-        """The score so far, which is zero where the frequency limits hold, and the frequency figures."""
-        figures, excess = self.screen(rows), np.zeros(len(rows))
-        if self.space.derivative and not self.task.experiment:
-            # A filter slower than the loop would turn the derivative into a second proportional gain.
-            excess += np.maximum(
-                rows[:, TF] * np.fmin(figures[:, COLUMNS["bandwidth"]], self.space.high) - 1, 0
-            )
-        for limit in self.limits:
-            if not limit.kind.in_time:
-                excess += np.maximum(limit.excess(self._frequency_figure(limit, rows, figures)), 0)
-        scores = np.where(excess <= 0, 0.0, BREAKS_FREQUENCY + np.log1p(np.fmin(excess, 1e300)))
-        return np.where(figures[:, STABLE] > 0, scores, UNSTABLE), figures
+    def screen_scores(self, points: Floats, aim: Aim) -> Floats:
+        """The scores as far as they need no simulation."""
+        rows = self._counted_rows(points)
+        return _worst(loop.screen_scores(rows, aim) for loop in self.loops)
 
-    def _in_time(self, row: Floats, crossover: float, cost: float | None, timed: list[Limit]) -> float:
-        goal = self.goal if self.goal and self.goal.kind.in_time else None
-        setpoint, excess = None, 0.0
-        if timed or goal or (self.task.saturates and not self.task.experiment):
-            limited = any(limit and limit.name == "overshoot" for limit in (*timed, goal))
-            # These come first, since each run overwrites the trace of the last.
-            smaller = [
-                overshoot_at(self.simulator, row, crossover, share) for share in self.shares if limited
-            ]
-            setpoint = self.simulator.run(row, crossover, load=False)
-            figures = setpoint.figures
-            if not figures[traces.SETTLING] < math.inf and (timed or self.task.saturates):
-                late = (
-                    abs(setpoint.trace[-1, traces.OUTPUT] - setpoint.final)
-                    if len(setpoint.trace)
-                    else math.inf
-                )
-                return _penalty(BREAKS_TIME + 100, late)
-            excess = sum(max(limit.excess(_time_figure(limit, setpoint, smaller)), 0) for limit in timed)
-            cost = goal.excess(_time_figure(goal, setpoint, smaller)) if goal else cost
-        if not excess <= 0:
-            return _penalty(BREAKS_TIME, excess)
-        if cost is None:
-            cost = cost_of(self.simulator, row, crossover, setpoint)
-            if self.space.weights and self.task.cost == "load-iae":  # which the weights do not affect
-                cost *= self.simulator.run(row, crossover, load=False).figures[traces.IAE] ** 0.002
-        return math.asinh(cost) if abs(cost) < math.inf else BREAKS_TIME - 1
+    def horizon_costs(self, points: Floats) -> Floats:
+        """A `HorizonCost` itself, unpacked and with no test of stability."""
+        rows = self._counted_rows(points)
+        return _worst(loop.horizon_costs(rows) for loop in self.loops)
 
-    def weighted(self, coordinates: Floats) -> Floats:
-        """J alone, with no test of stability."""
-        task, rows = self.task, self.space.rows(coordinates)
-        assert task.experiment
-        self.evaluations += len(rows)
-        return np.fmin(
-            weighted.terms(task.process, task.experiment, task.unit_actuator, rows).sum(axis=0), np.inf
-        )
+    def use_fine_screen(self) -> None:
+        for loop in self.loops:
+            loop.use_screen(FINE)
 
-    def __call__(self, coordinates: Floats) -> Floats:
-        rows, costs = self.space.rows(coordinates), None
-        scores, figures = self.screened(rows)
-        if self.task.experiment and not self.goal:
-            costs = self.weighted(coordinates)
-        else:
-            self.evaluations += len(rows)
-        if self.goal and not self.goal.kind.in_time:
-            costs = self.goal.excess(self._frequency_figure(self.goal, rows, figures))
-        timed = [limit for limit in self.limits if limit.kind.in_time]
-        crossovers = figures[:, COLUMNS["bandwidth"]].tolist()
-        for i in (scores == 0).nonzero()[0].tolist():
-            scores[i] = self._in_time(
-                rows[i], crossovers[i], None if costs is None else float(costs[i]), timed
-            )
-        return scores
+    def _counted_rows(self, points: Floats) -> Floats:
+        self.evaluations += len(points)
+        return self._space.rows(points)

@@ -10,10 +10,18 @@ import numpy as np
 
 from eqsolve.core.arrays import Floats
 
-_SAMPLES = 20
-_WEIGHTS = np.log(6.5 / np.arange(1, 7))
+_SAMPLES = 20  # in each round, as mirrored pairs
+_PARENTS = 6  # the best of them, which set the next mean
+_WEIGHTS = np.log((_PARENTS + 0.5) / np.arange(1, _PARENTS + 1))  # the strategy's usual ones
 _WEIGHTS /= _WEIGHTS.sum()
-_MEMORY = 0.6
+# The path is a fading sum of the mean's moves. Its gain keeps it about as long as one step.
+_PATH_MEMORY = 0.6
+_PATH_GAIN = 1.6
+# The new covariance is a blend of three, whose shares add up to 1.
+_FROM_LAST = 0.6
+_FROM_PARENTS = 0.3
+_FROM_PATH = 0.1
+_JITTER = 1e-13  # keeps the covariance positive definite
 
 
 def polish(
@@ -28,23 +36,36 @@ def polish(
     target: float = -np.inf,
 ) -> tuple[Floats, float]:
     """The best point met, and its score. The search ends once its steps are `shrink` times `spread`."""
-    best, least = start, float(score(start[None])[0])
-    unit, divisor = np.eye(len(start)), np.where(spread > 0, spread, 1)
-    mean, shape, path = start, unit, np.zeros(len(start))
+    best = start
+    least = float(score(start[None])[0])
+    low, high = bounds.T
+    divisor = np.where(spread > 0, spread, 1)
+    identity = np.eye(len(start))
+    mean = start
+    covariance = identity  # of the steps, in units of `spread`
+    path = np.zeros(len(start))
     for _ in range(rounds):
-        if least <= target or shape.trace() < shrink**2:
+        if least <= target or covariance.trace() < shrink**2:
             break
-        half = rng.standard_normal((_SAMPLES // 2, len(start))) @ np.linalg.cholesky(shape).T
+        half = rng.standard_normal((_SAMPLES // 2, len(start))) @ np.linalg.cholesky(covariance).T
         steps = np.concatenate([half, -half])
         free = mean + steps * spread
-        points = np.minimum(np.maximum(free, bounds[:, 0]), bounds[:, 1])
+        points = np.minimum(np.maximum(free, low), high)
         scores = score(points)
-        order = np.argsort(scores, kind="stable")[: len(_WEIGHTS)]
+        order = np.argsort(scores, kind="stable")[:_PARENTS]
         if scores[order[0]] < least:
-            best, least = points[order[0]], float(scores[order[0]])
-        chosen = np.where(free == points, steps, (points - mean) / divisor)[order]
-        move = _WEIGHTS @ chosen
-        mean, path = mean + move * spread, 0.6 * path + 1.6 * move
-        shape = _MEMORY * shape + 0.3 * (chosen.T * _WEIGHTS) @ chosen + 0.1 * path[:, None] * path
-        shape += 1e-13 * shape.trace() * unit
+            best = points[order[0]]
+            least = float(scores[order[0]])
+
+        taken = np.where(free == points, steps, (points - mean) / divisor)  # shorter where a bound cut in
+        parents = taken[order]
+        move = _WEIGHTS @ parents
+        mean = mean + move * spread
+        path = _PATH_MEMORY * path + _PATH_GAIN * move
+        covariance = (
+            _FROM_LAST * covariance
+            + _FROM_PARENTS * (parents.T * _WEIGHTS) @ parents
+            + _FROM_PATH * path[:, None] * path
+        )
+        covariance += _JITTER * covariance.trace() * identity
     return best, least

@@ -1,70 +1,90 @@
-"""The coordinates in which controllers are searched for."""
+"""The coordinates in which controllers are searched for. The nominal loop sets their scales."""
 
-import itertools
 import math
+from abc import ABC, abstractmethod
 
 import numpy as np
 
 from control_tuning.assess.task import Task
+from control_tuning.design.seeds import seed_gains
 from control_tuning.model.controller import KD, KI, KP, TF, B, C
+from control_tuning.model.plant import ON_AXIS
 from control_tuning.model.scales import working_frequency
 from eqsolve.core.arrays import Floats
 
-# Controller shapes at the crossover w, as w Ti and w Td.
-_INTEGRAL_TIMES = (0.003, 0.03, 0.15, 0.5, 1, 2, 4, 10, 40, 400)
-_DERIVATIVE_TIMES = (0.005, 0.1, 0.25, 0.5, 1, 2, 5)
-_LIGHTLY_FILTERED = (15, 40)  # these need a filter that is faster still
-_QUIET_PEAK = 0.2  # of the loop's gain at a resonance
+_MARGIN = 30  # the crossovers that are sought reach this factor beyond the loop's own frequencies
+_BEYOND_POLES = 100  # and this factor beyond the fastest, where no dead time holds them back
+_BELOW_DECAY = 3  # a loop that stays below a resonance's peak needs a crossover below its decay rate
+_SETTLING_PHASE = 300  # the highest crossover times a stated settling time
+_SEEDS_BELOW = 10  # the seeds' crossovers stay this factor below the highest that is sought,
+_TOP_ANGLE = 3  # and below this omega h, just short of pi
+# The unit of gain is taken at this share of the working frequency. Any share would do that is not round:
+# the plant may have an undamped pole or zero at a round multiple.
+_OFF_RESONANCE = 0.917
+_BEYOND_SEEDS = 1  # the bounds, in logarithms of the gains
+_SEED_WEIGHT = 0.6  # the setpoint weights start a little above the middle
+_WEIGHT_RANGE = (0.0, 1.0)
+_NEGLIGIBLE = 1e-6  # of a gain's range
 
 
-class Space:
+class Space(ABC):
     """Coordinates are those of the free gains, then of any free setpoint weights."""
 
-    bounds: Floats
+    bounds: Floats  # a row (low, high) for each coordinate
+    guards_filter = False  # whether the derivative's filter must stay faster than the loop
 
     def __init__(self, task: Task, controller: str) -> None:
-        self.task = task
-        self.integral, self.derivative = "i" in controller, "d" in controller
-        self.gains = [KP] + [KI] * self.integral + [KD] * self.derivative
-        self.weights = [B] + [C] * self.derivative if task.setpoint_weights is None else []
-        plant, self.omega = task.process.plant, working_frequency(task.process.plant)
-        # A loop that stays below a resonance's peak needs a crossover below its decay rate.
-        decays = [-pole.real for pole in plant.in_s(plant.poles) if pole.real < -1e-6 * abs(pole)]
-        self.low = min([self.omega / 30, *plant.corners[:1] / 30, *(decay / 3 for decay in decays)])
-        self.high = 30 / plant.delay if plant.delay else 100 * max([self.omega, *plant.corners[-1:]])
+        self._task = task
+        self.integral = "i" in controller
+        self.derivative = "d" in controller
+        # The columns of a row of gains that are searched.
+        self.gains = [column for column, letter in ((KP, "p"), (KI, "i"), (KD, "d")) if letter in controller]
+        self.weights: list[int] = []
+        if task.setpoint_weights is None:
+            self.weights = [B, C] if self.derivative else [B]
+        # The range of crossovers that are sought.
+        plant = task.nominal.plant
+        omega = working_frequency(plant)
+        decays = [-pole.real for pole in plant.in_s(plant.poles) if pole.real < -ON_AXIS * abs(pole)]
+        slowest = plant.corners.min(initial=omega)
+        fastest = plant.corners.max(initial=omega)
+        self.low = min(slowest / _MARGIN, min(decays, default=math.inf) / _BELOW_DECAY)
+        self.high = _MARGIN / plant.delay if plant.delay else _BEYOND_POLES * fastest
 
+    @abstractmethod
     def _decode(self, coordinates: Floats) -> Floats:
-        raise NotImplementedError
+        """The free gains at these coordinates."""
 
-    def rows(self, coordinates: Floats) -> Floats:
-        rows, split = np.zeros((len(coordinates), 6)), len(self.gains)
-        rows[:, self.gains] = self._decode(coordinates[:, :split])
-        rows[:, B:] = self.task.setpoint_weights or 1.0
+    def rows(self, points: Floats) -> Floats:
+        """A row (kp, ki, kd, tf, b, c) for each point."""
+        split = len(self.gains)
+        rows = np.zeros((len(points), C + 1))
+        rows[:, self.gains] = self._decode(points[:, :split])
+        rows[:, B:] = self._task.setpoint_weights or 1.0
         if self.weights:
-            rows[:, self.weights] = coordinates[:, split:]
-        if self.derivative and self.task.filter < math.inf:
-            np.divide(
-                np.abs(rows[:, KD]),
-                np.abs(rows[:, KP]) * self.task.filter,
-                rows[:, TF],
-                where=rows[:, KP] != 0,
-            )
+            rows[:, self.weights] = points[:, split:]
+        if self.derivative and self._task.filter < math.inf:
+            kp = np.abs(rows[:, KP])
+            np.divide(np.abs(rows[:, KD]), kp * self._task.filter, out=rows[:, TF], where=kp != 0)
         return rows
+
+    def _with_weights(self, gain_bounds: Floats) -> Floats:
+        return np.array([*gain_bounds, *(_WEIGHT_RANGE for _ in self.weights)])
 
 
 class BoxSpace(Space):
-    """The gains themselves, within the experiment's box."""
+    """The gains themselves, within a given box."""
 
-    def __init__(self, task: Task, controller: str) -> None:
+    def __init__(self, task: Task, controller: str, box: Floats) -> None:
         super().__init__(task, controller)
-        assert task.experiment
-        self.bounds = np.array([*task.experiment.box[self.gains], *[(0.0, 1.0)] * len(self.weights)])
-        ends = self.bounds[: len(self.gains)]
-        self.negligible = 1e-6 * np.abs(ends).max(axis=1) * (ends.prod(axis=1) <= 0)
+        ranges = box[self.gains]
+        self.bounds = self._with_weights(ranges)
+        holds_zero = ranges.prod(axis=1) <= 0
+        self._negligible = np.where(holds_zero, _NEGLIGIBLE * np.abs(ranges).max(axis=1), 0.0)
 
     def _decode(self, coordinates: Floats) -> Floats:
         # An integral gain of 1e-20 would be a pole on the border of stability; it means zero.
-        return np.where(np.abs(coordinates) < self.negligible, 0.0, coordinates)
+        return np.where(np.abs(coordinates) < self._negligible, 0.0, coordinates)
 
 
 class LogSpace(Space):
@@ -72,55 +92,40 @@ class LogSpace(Space):
 
     def __init__(self, task: Task, controller: str) -> None:
         super().__init__(task, controller)
-        process = task.process
-        cap = min((limit.value for limit in task.limits if limit.name == "bandwidth"), default=math.inf)
-        self.low, self.high = min(self.low, cap / 30), max(self.high, 30 * cap if cap < math.inf else 0)
-        for limit in (limit for limit in task.limits if limit.name == "settling" and not process.plant.delay):
-            self.high = max(self.high, 300 / limit.value)
-        self.top = min(self.high / 10, 3 / process.h if process.h else math.inf)
-        kp = process.plant.direction / abs(process.response(np.array([0.917 * min(self.omega, self.top)]))[0])
-        self.units = np.array([kp, kp * self.omega, kp / self.omega])[self.gains]
-        self.seeds = self._seeds(cap)
-        split = len(self.gains)
-        self.bounds = np.array([self.seeds.min(axis=0) - 1, self.seeds.max(axis=0) + 1]).T
-        self.bounds[split:] = 0.0, 1.0
+        self.guards_filter = self.derivative
+        process = task.nominal.process
+        bandwidth = task.limit("bandwidth")
+        if bandwidth:
+            self.low = min(self.low, bandwidth.value / _MARGIN)
+            self.high = max(self.high, _MARGIN * bandwidth.value)
+        settling = task.limit("settling")
+        if settling and not process.plant.delay:
+            self.high = max(self.high, _SETTLING_PHASE / settling.value)
+        top = self.high / _SEEDS_BELOW
+        if process.h:
+            top = min(top, _TOP_ANGLE / process.h)
+
+        omega = working_frequency(process.plant)
+        (response,) = process.response(np.array([_OFF_RESONANCE * min(omega, top)]))
+        kp = process.plant.direction / abs(response)
+        self._units = np.array([kp, kp * omega, kp / omega])[self.gains]
+
+        with np.errstate(all="ignore"):
+            gains = seed_gains(task, controller, self.low, top)
+            seeds = np.log(gains[:, self.gains] / np.abs(self._units))
+        seeds = seeds[np.isfinite(seeds).all(axis=1)]
+        self.seeds = np.column_stack([seeds, np.full((len(seeds), len(self.weights)), _SEED_WEIGHT)])
+        ranges = np.column_stack([seeds.min(axis=0) - _BEYOND_SEEDS, seeds.max(axis=0) + _BEYOND_SEEDS])
+        self.bounds = self._with_weights(ranges)
 
     def _decode(self, coordinates: Floats) -> Floats:
-        return np.exp(coordinates) * self.units
+        return np.exp(coordinates) * self._units
 
-    def _below_resonances(self, slowest: Floats) -> Floats:
-        """The slowest seeds with less gain still, if a sharp resonance is too high for every one of them."""
-        process = self.task.process
-        poles = process.plant.in_s(process.plant.poles)
-        ringing = poles[(poles.imag > -poles.real) & (poles.real < -1e-6 * np.abs(poles))]
-        s = process.derivative(ringing.imag)
-        kp, ki, kd = slowest.T[:, :, None]
-        control = kp + ki / s + kd * s / (kd / (kp * self.task.filter) * s + 1)
-        peaks = np.abs(control * process.response(ringing.imag)).max(axis=1, initial=0)
-        if not peaks.min() > _QUIET_PEAK:
-            return slowest[:0]
-        return slowest * (_QUIET_PEAK / peaks[:, None])
+    def is_at_top(self, point: Floats) -> bool:
+        """Whether any gain is as high as this space allows."""
+        _, highest = self.bounds.T
+        return bool((point >= highest)[: len(self.gains)].any())
 
-    def _seeds(self, cap: float) -> Floats:
-        """Controllers of many shapes, each with the gain that puts a crossover at one of many frequencies."""
-        process = self.task.process
-        decades = math.log10(self.top / self.low)
-        omega = np.geomspace(self.low, self.top, 2 + int(min(10 * decades + 0.5, 70)))
-        omega = np.append(omega, [0.99 * cap] if cap < self.top else [])
-        derivative_times = [*_DERIVATIVE_TIMES, *(td for td in _LIGHTLY_FILTERED if td < self.task.filter)]
-        shapes = itertools.product(
-            _INTEGRAL_TIMES if self.integral else [math.inf],
-            derivative_times if self.derivative else [0.0],
-            [1.0]
-            if self.integral
-            else [1.0, 0.5, 0.2, 0.03],  # without an integrator there may be no crossover
-        )
-        ti, td, share = np.array(list(shapes)).T[:, :, None]
-        shape = 1 - 1j / ti + 1j * td / (1 + 1j * td / self.task.filter)
-        with np.errstate(all="ignore"):
-            kp = share / np.abs(shape * process.response(omega))
-            gains = np.stack([kp, kp * omega / ti, kp * td / omega], axis=-1).reshape(-1, 3)
-            gains = np.vstack([gains, self._below_resonances(gains[:: len(omega)])])
-            seeds = np.log(gains[:, self.gains] / np.abs(self.units))
-        seeds = seeds[np.isfinite(seeds).all(axis=1)]
-        return np.column_stack([seeds, np.full((len(seeds), len(self.weights)), 0.6)])
+
+def space_for(task: Task, controller: str) -> Space:
+    return LogSpace(task, controller) if task.box is None else BoxSpace(task, controller, task.box)

@@ -1,15 +1,27 @@
-"""The controller as C or Python source. Both follow the law in `sampled.py`."""
+"""The controller as C or Python source. Tests hold both to the law in `simulate/law.py`."""
 
+import dataclasses
 import math
 import re
 import textwrap
+from typing import NamedTuple
 
 from control_tuning.model.controller import PID
-
-LANGUAGES = {".c": "c", ".h": "c", ".py": "python"}
+from control_tuning.model.loop import Actuator
 
 # Readings are held to this size, so that no state can overflow and then block every later step.
 _LARGEST_READING = "1e30"
+_COMMENT_WIDTH = 90
+# Nothing in a remark may end the comment, continue its line, or declare an encoding.
+_UNSAFE = re.compile(
+    r"""
+    [^ -~]        # anything but printable ASCII
+    | \\ | \?     # a backslash, or a trigraph for one
+    | (?<=\*)/    # the end of a C comment
+    | (?<=/)\*    # or the start of one
+    """,
+    re.VERBOSE,
+)
 
 _C = """\
 /*
@@ -115,32 +127,45 @@ _PYTHON_ANTI_WINDUP = """\
 """
 
 
-def source(
-    language: str, gains: PID, h: float, actuator: tuple[float, float, bool], remarks: list[str]
-) -> str:
-    in_c, (low, high, anti_windup) = language == "c", actuator
-    lines = [
+class Language(NamedTuple):
+    template: str
+    anti_windup: str
+    comment_start: str
+    constant: str  # the line that declares one
+    infinity: str
+
+
+_IN_C = Language(_C, _C_ANTI_WINDUP, " * ", "    const double {name} = {value};", "DBL_MAX")
+_IN_PYTHON = Language(_PYTHON, _PYTHON_ANTI_WINDUP, "# ", "    {name} = {value}", 'float("inf")')
+LANGUAGES = {".c": _IN_C, ".h": _IN_C, ".py": _IN_PYTHON}
+
+
+def _comment(language: Language, remarks: list[str]) -> str:
+    lines = []
+    for remark in remarks:
+        lines += textwrap.wrap(_UNSAFE.sub(" ", remark), _COMMENT_WIDTH)
+    return "\n".join(language.comment_start + line for line in lines)
+
+
+def _number(language: Language, value: float) -> str:
+    if math.isfinite(value):
+        return repr(value)
+    return language.infinity if value > 0 else f"-{language.infinity}"
+
+
+def source(language: Language, gains: PID, h: float, actuator: Actuator, remarks: list[str]) -> str:
+    heading = [
         f"A PID controller for a sample time of {h:g} s, written by pidtune.",
         "u = kp (b r - y) + ki/s (r - y) + kd s/(tf s + 1) (c r - y), with s = (1 - 1/z)/h.",
         "The limits low and high are measured from u0.",
-        *remarks,
     ]
-    # Nothing in a remark may end the comment, continue its line, or declare an encoding.
-    safe = (re.sub(r"[^ -~]|\\|(?<=\*)/|(?<=/)\*|\?", " ", line) for line in lines)
-    comment = "\n".join((" * " if in_c else "# ") + part for line in safe for part in textwrap.wrap(line, 90))
-    unlimited = "DBL_MAX" if in_c else 'float("inf")'
-    values = {
-        name: repr(value) if math.isfinite(value) else "-" * (value < 0) + unlimited
-        for name, value in {**vars(gains), "h": h, "low": low, "high": high}.items()
-    }
-    constants = (
-        f"    const double {name} = {text};" if in_c else f"    {name} = {text}"
-        for name, text in values.items()
-    )
-    template, clamp = (_C, _C_ANTI_WINDUP) if in_c else (_PYTHON, _PYTHON_ANTI_WINDUP)
-    return template.format(
-        comment=comment,
+    values = dataclasses.asdict(gains) | {"h": h, "low": actuator.low, "high": actuator.high}
+    constants = [
+        language.constant.format(name=name, value=_number(language, value)) for name, value in values.items()
+    ]
+    return language.template.format(
+        comment=_comment(language, heading + remarks),
         constants="\n".join(constants),
-        anti_windup=clamp if anti_windup else "",
+        anti_windup=language.anti_windup if actuator.anti_windup else "",
         largest=_LARGEST_READING,
     )

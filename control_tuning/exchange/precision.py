@@ -2,31 +2,36 @@
 
 import sys
 from fractions import Fraction
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from control_tuning.frequency.nyquist import Nyquist
-from control_tuning.model import controller
-from control_tuning.model.discrete import DiscretePlant
+from control_tuning.model.discrete import PRECISION_LOST, PRECISION_REMEDY, DiscretePlant
 from control_tuning.model.exact import Rounded, about_one, exact, shifted
-from control_tuning.model.plant import check_shape, roots
+from control_tuning.model.plant import check_shape
+from control_tuning.model.polynomials import roots
 from eqsolve.core.arrays import Floats
 from eqsolve.core.errors import InputError
 
 _ROUNDING = Fraction(2 * sys.float_info.epsilon)  # of each given number, which took a few operations
-_STRUCTURAL = Fraction(1, 10**13)  # what cancels this far is a zero, such as an integrator's
+STRUCTURAL = Fraction(1, 10**13)  # what cancels this far is a zero, such as an integrator's
 _LOST = 0.05  # a plant that is less certain than this is refused
 _CLEAR = 1e-4  # and one that is more certain than this leaves no doubt about its zeros at z = 1
-_UNDECIDED = 0.5  # at 1, rounding alone could carry the Nyquist curve across -1
-_NOTICEABLE = 1e-3
-_REMEDY = (
-    "Give the continuous plant with sample_time, or sample it in state space, "
-    "as in control.c2d(control.ss(plant), h)."
-)
-_LOST_MESSAGE = (
-    "The discrete plant has lost its precision: its poles crowd so near z = 1 that its rounded "
-    f"coefficients no longer determine it, and no verdict on stability is safe. {_REMEDY}"
+_DIFFERENCE_DOUBT = 4  # a difference is taken to be this many times as uncertain as its last bit shows
+
+
+class _Reading(NamedTuple):
+    noise: Fraction  # a coefficient below this share of its sensitivity is taken for zero
+    doubt: float  # the relative error that the plant may then have
+
+
+# A tiny coefficient is the rounding of a zero, or else a true product of slow poles. It is taken for the
+# former only where that is clear, or where nothing else gives a plant.
+_READINGS = (
+    _Reading(STRUCTURAL, _CLEAR),
+    _Reading(_ROUNDING, _LOST),
+    _Reading(Fraction(0), _LOST),
+    _Reading(STRUCTURAL, _LOST),
 )
 
 
@@ -54,14 +59,7 @@ def _determined(top: Any, bottom: Any, top_error: Floats, bottom_error: Floats, 
 
 
 def _plant(num: Rounded, den: Rounded, dt: float) -> DiscretePlant:
-    # A tiny coefficient is the rounding of a zero, or else a true product of slow poles. It is taken for
-    # the former only where that is clear, or where nothing else gives a plant.
-    for noise, share in (
-        (_STRUCTURAL, _CLEAR),
-        (_ROUNDING, _LOST),
-        (Fraction(0), _LOST),
-        (_STRUCTURAL, _LOST),
-    ):
+    for noise, share in _READINGS:
         top, top_error = _cleaned(num, noise)
         bottom, bottom_error = _cleaned(den, noise)
         if not num.coefficients.any() or _determined(top, bottom, top_error, bottom_error, share):
@@ -74,7 +72,7 @@ def _plant(num: Rounded, den: Rounded, dt: float) -> DiscretePlant:
                 top_error=top_error,
                 bottom_error=bottom_error,
             )
-    raise InputError(_LOST_MESSAGE)
+    raise InputError(PRECISION_LOST)
 
 
 def from_matrices(a: Floats, b: Floats, c: Floats, d: float, dt: float) -> DiscretePlant:
@@ -82,13 +80,15 @@ def from_matrices(a: Floats, b: Floats, c: Floats, d: float, dt: float) -> Discr
 
 
 def _last_bit(value: Fraction) -> Fraction:
+    """The value of the lowest bit that is set."""
     return Fraction(value.numerator & -value.numerator, value.denominator)
 
 
 def from_coefficients(num: Floats, den: Floats, dt: float) -> DiscretePlant:
     if not num.size:
         raise InputError(
-            f"The discrete plant is zero. Check its gain; or else sampling cost it all precision. {_REMEDY}"
+            "The discrete plant is zero. Check its gain; or else sampling cost it all precision. "
+            + PRECISION_REMEDY
         )
     check_shape(num, den, dt)
     lead = Fraction(den[0])
@@ -98,9 +98,8 @@ def from_coefficients(num: Floats, den: Floats, dt: float) -> DiscretePlant:
     # coefficient ends in zero bits, and is only as precise as the denominator's.
     top_sizes = abs(top)
     for k, (value, beside) in enumerate(zip(top, bottom[-len(top) :], strict=True)):
-        top_sizes[k] = max(
-            abs(value), min(abs(beside), _last_bit(value) / Fraction(sys.float_info.epsilon) * 4)
-        )
+        size_of_terms = _last_bit(value) / Fraction(sys.float_info.epsilon) * _DIFFERENCE_DOUBT
+        top_sizes[k] = max(abs(value), min(abs(beside), size_of_terms))
     bottom_sizes = abs(bottom)
     bottom_sizes[0] = Fraction(0)  # the others are measured against it
     return _plant(
@@ -108,23 +107,3 @@ def from_coefficients(num: Floats, den: Floats, dt: float) -> DiscretePlant:
         Rounded(shifted(bottom / lead, 1), shifted(bottom_sizes / abs(lead), 1)),
         dt,
     )
-
-
-def caution(nyquist: Nyquist, stable: bool) -> list[str]:
-    """Notes on what the plant's rounding means for a loop. Refuses one that only seems stable."""
-    process = nyquist.process
-    if not isinstance(process.plant, DiscretePlant):
-        return []
-    control = controller.response(nyquist.gains, process.derivative(nyquist.omega))
-    distance = np.abs(1 + nyquist.worst(nyquist.omega, nyquist.loop))
-    doubt = float((process.plant.doubt(nyquist.omega, control) / distance).max())
-    if doubt > _UNDECIDED and stable:
-        raise InputError(_LOST_MESSAGE)
-    if doubt > _UNDECIDED:
-        return [_LOST_MESSAGE]
-    if not doubt >= _NOTICEABLE:
-        return []
-    return [
-        "The discrete plant has lost some precision: rounding in its coefficients may move "
-        f"these figures by up to {100 * doubt:.2g}%. {_REMEDY}"
-    ]

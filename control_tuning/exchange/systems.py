@@ -4,13 +4,14 @@ A digital system is a transfer function where its coefficients in z can hold it,
 space. Every system is given its time base, so that python-control's default has no say.
 """
 
+import math
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.polynomial import Polynomial
 
 from control_tuning.frequency.nyquist import Nyquist
-from control_tuning.model.controller import PID, polynomials, response
+from control_tuning.model.controller import PID, Ratio, polynomials, response
 from control_tuning.model.plant import StateSpace
 from control_tuning.model.process import Process
 from control_tuning.model.scales import working_frequency
@@ -22,24 +23,39 @@ _NEGLIGIBLE = 1e-2  # below this share of its usual size, a response is held to 
 _MOST_FREQUENCIES = 500
 _MOST_POLES = 300  # that are found to check a transfer function
 _MOST_DELAY_STATES = 5000
+_TOP_ANGLE = 3  # responses are compared up to this omega h, just short of pi
+_LEAST_PADE_ORDER = 6
+_MOST_PADE_ORDER = 20
 
 
-class _Fraction(NamedTuple):
-    num: Floats
+class _Paths(NamedTuple):
+    """The controller's two numerators over one denominator."""
+
+    feedback: Floats  # from -y
+    reference: Floats  # from r
     den: Floats
 
-    def matches(self, angles: Floats, wanted: Any, usual: float) -> bool:
-        """Whether these polynomials in z give the wanted response at these angles of the unit circle."""
-        z = np.exp(1j * angles)
-        with np.errstate(all="ignore"):
-            error = np.abs(np.polyval(self.num, z) / np.polyval(self.den, z) - wanted)
-            return not (error > _TOLERANCE * np.maximum(np.abs(wanted), _NEGLIGIBLE * usual)).any()
+
+def pade_order(process: Process, bandwidth: float) -> int:
+    """One more for each radian of dead time at the bandwidth. A digital loop needs no approximation."""
+    if process.h or not process.plant.delay:
+        return 0
+    phase = process.plant.delay * bandwidth if bandwidth < math.inf else 0.0
+    return min(_LEAST_PADE_ORDER + math.ceil(phase), _MOST_PADE_ORDER)
 
 
-def _transfer_function(fraction: _Fraction, h: float) -> Any:
+def _matches(ratio: Ratio, angles: Floats, wanted: Any, usual: float) -> bool:
+    """Whether polynomials in z give the wanted response at these angles of the unit circle."""
+    z = np.exp(1j * angles)
+    with np.errstate(all="ignore"):
+        error = np.abs(np.polyval(ratio.num, z) / np.polyval(ratio.den, z) - wanted)
+        return not (error > _TOLERANCE * np.maximum(np.abs(wanted), _NEGLIGIBLE * usual)).any()
+
+
+def _transfer_function(ratio: Ratio, h: float) -> Any:
     import control
 
-    return control.tf(fraction.num, fraction.den, h)
+    return control.tf(ratio.num, ratio.den, h)
 
 
 def _state_space(system: StateSpace, h: float) -> Any:
@@ -48,18 +64,20 @@ def _state_space(system: StateSpace, h: float) -> Any:
     return control.ss(system.a, system.b[:, None], system.c[None], system.d, h)
 
 
-def _plant_fraction(process: Process, pade_order: int) -> _Fraction:
+def _plant_ratio(process: Process, pade_order: int) -> Ratio:
     import control
 
     model = process.plant
     if not process.h:
         num, den = control.pade(model.delay, pade_order) if pade_order else ([1.0], [1.0])
-        return _Fraction(np.polymul(model.num, num), np.polymul(model.den, den))
-    num, den = model.num, model.den
+        return Ratio(np.polymul(model.num, num), np.polymul(model.den, den))
+    num = model.num
+    den = model.den
     if not model.dt:
         sampled = control.tf(_state_space(process.sampled, process.h))
-        num, den = sampled.num[0][0], sampled.den[0][0]
-    return _Fraction(num, np.append(den, np.zeros(process.lag)))
+        num = sampled.num[0][0]
+        den = sampled.den[0][0]
+    return Ratio(num, np.append(den, np.zeros(process.lag)))
 
 
 def _plant_states(process: Process) -> StateSpace:
@@ -82,17 +100,17 @@ def _plant_states(process: Process) -> StateSpace:
 
 
 def plant(process: Process, pade_order: int) -> Any:
-    fraction = _plant_fraction(process, pade_order)
+    ratio = _plant_ratio(process, pade_order)
     if process.h:
         working = min(working_frequency(process.plant), 1 / process.h)
         slowest = process.plant.corners.min(initial=working)
-        omega = np.geomspace(slowest / 30, 3 / process.h, _MOST_FREQUENCIES)
+        omega = np.geomspace(slowest / 30, _TOP_ANGLE / process.h, _MOST_FREQUENCIES)
         with np.errstate(all="ignore"):
             wanted = process.response(omega)
         usual = float(np.median(np.abs(wanted[omega <= working])))
-        if not fraction.matches(omega * process.h, wanted, usual):
+        if not _matches(ratio, omega * process.h, wanted, usual):
             return _state_space(_plant_states(process), process.h)
-    return _transfer_function(fraction, process.h)
+    return _transfer_function(ratio, process.h)
 
 
 def _in_z(polynomial: Floats, order: int, h: float) -> Floats:
@@ -101,16 +119,19 @@ def _in_z(polynomial: Floats, order: int, h: float) -> Floats:
     return np.append(delayed, np.zeros(order + 1 - len(delayed)))
 
 
-def _paths(gains: PID, h: float) -> list[Floats]:
-    """The numerators from -y and from r, and their common denominator."""
-    paths = [polynomials(gains)[0], *polynomials(gains, reference=True)]
-    order = max(map(len, paths)) - 1
-    return [_in_z(path, order, h) for path in paths] if h else paths
+def _paths(gains: PID, h: float) -> _Paths:
+    reference = polynomials(gains, reference=True)
+    in_s = _Paths(polynomials(gains).num, reference.num, reference.den)
+    if not h:
+        return in_s
+    order = max(map(len, in_s)) - 1
+    return _Paths(*(_in_z(polynomial, order, h) for polynomial in in_s))
 
 
 def _controller_states(gains: PID, h: float, reference: bool = False) -> StateSpace:
     """The path from -y, or else from r, to u. The states are the integral and the derivative's filter."""
-    b, c = (gains.b, gains.c) if reference else (1.0, 1.0)
+    b = gains.b if reference else 1.0
+    c = gains.c if reference else 1.0
     rate = gains.kd / (gains.tf + h)
     share = h / (gains.tf + h)
     used = np.array([gains.ki, gains.kd]) != 0
@@ -123,16 +144,16 @@ def _controller_states(gains: PID, h: float, reference: bool = False) -> StateSp
 
 
 def controller(gains: PID, h: float) -> Any:
-    num, _, den = _paths(gains, h)
-    fraction = _Fraction(num, den)
-    if h and num.any():
+    paths = _paths(gains, h)
+    ratio = Ratio(paths.feedback, paths.den)
+    if h and ratio.num.any():
         corners = np.abs(np.roots(np.polymul(*polynomials(gains))))
         slowest = corners[corners > 0].min(initial=1 / h)
-        angles = np.geomspace(slowest * h / 10, 3, _MOST_FREQUENCIES)
+        angles = np.geomspace(slowest * h / 10, _TOP_ANGLE, _MOST_FREQUENCIES)
         wanted = response(gains, -np.expm1(-1j * angles) / h)
-        if not fraction.matches(angles, wanted, abs(gains.kp)):
+        if not _matches(ratio, angles, wanted, abs(gains.kp)):
             return _state_space(_controller_states(gains, h), h)
-    return _transfer_function(fraction, h)
+    return _transfer_function(ratio, h)
 
 
 def _closed_states(process: Process, gains: PID) -> StateSpace:
@@ -150,7 +171,8 @@ def _closed_states(process: Process, gains: PID) -> StateSpace:
     return StateSpace(block_diag(model.a, feedback.a) + driven[:, :-1], driven[:, -1], y[:-1], y[-1])
 
 
-def _holds_loop(fraction: _Fraction, process: Process, gains: PID, stable: bool) -> bool:
+def _holds_loop(ratio: Ratio, process: Process, gains: PID, stable: bool) -> bool:
+    """Whether polynomials in z keep the closed loop's response, and its stability."""
     nyquist = Nyquist(process, gains)
     stride = 1 + len(nyquist.omega) // _MOST_FREQUENCIES
     omega = nyquist.omega[::stride]
@@ -158,18 +180,19 @@ def _holds_loop(fraction: _Fraction, process: Process, gains: PID, stable: bool)
     reference = response(PID(gains.b * gains.kp, gains.ki, gains.c * gains.kd, gains.tf), s)
     with np.errstate(all="ignore"):
         wanted = reference * process.response(omega) / (1 + nyquist.loop[::stride])
-    if not fraction.matches(omega * process.h, wanted, min(np.abs(wanted).max(), 1.0)):
+    if not _matches(ratio, omega * process.h, wanted, min(np.abs(wanted).max(), 1.0)):
         return False
-    if stable and len(fraction.den) <= _MOST_POLES:
-        return bool((np.abs(np.roots(fraction.den)) < 1).all())
+    if stable and len(ratio.den) <= _MOST_POLES:
+        return bool((np.abs(np.roots(ratio.den)) < 1).all())
     return True
 
 
 def closed_loop(process: Process, pade_order: int, gains: PID, stable: bool) -> Any:
-    num, reference, den = _paths(gains, process.h)
-    top, bottom = _plant_fraction(process, pade_order)
-    characteristic = np.polyadd(np.polymul(den, bottom), np.polymul(num, top)).astype(float)
-    fraction = _Fraction(np.polymul(reference, top).astype(float), characteristic)
-    if process.h and not _holds_loop(fraction, process, gains, stable):
+    paths = _paths(gains, process.h)
+    model = _plant_ratio(process, pade_order)
+    num = np.polymul(paths.reference, model.num)
+    den = np.polyadd(np.polymul(paths.den, model.den), np.polymul(paths.feedback, model.num))
+    ratio = Ratio(num.astype(float), den.astype(float))
+    if process.h and not _holds_loop(ratio, process, gains, stable):
         return _state_space(_closed_states(process, gains), process.h)
-    return _transfer_function(fraction, process.h)
+    return _transfer_function(ratio, process.h)

@@ -6,6 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from control_tuning.frequency.nyquist import Nyquist, log_gain
+from eqsolve.core.arrays import Floats
+
+_ON_REAL_AXIS = 1e-3  # the largest imaginary part, as a share of |L|
+_RESTING = 1e-4  # the largest relative move between the last two points of a curve that has come to rest
 
 
 class Margins(NamedTuple):
@@ -21,23 +25,70 @@ class Margins(NamedTuple):
     delay_margin: float
 
 
-def _gain_limits(nyquist: Nyquist, stable: bool) -> tuple[float, float, float]:
-    omega, loop = nyquist.omega, nyquist.loop
-    places = nyquist.zeros_of(lambda value: value.imag / np.abs(value), nyquist.blurred)
-    values = nyquist.at(places)
-    real = np.abs(values.imag) < 1e-3 * np.abs(values)  # the sign also changes at a pole on the axis
-    # The ends count where the curve rests on the real axis, and so does all that the dead time blurs.
-    resting = np.abs(loop[[0, -1]] / loop[[1, -2]] - 1) < 1e-4
-    resting[1] |= nyquist.process.h > 0
-    ends, blurred = np.array([0, -1])[resting], omega >= nyquist.blurred
-    places = np.concatenate([places[real], omega[ends], omega[blurred]])
-    factors = -1 / np.concatenate([values.real[real], loop.real[ends], -np.abs(loop[blurred])])
-    lower = float(factors[factors < 1].max(initial=0)) if stable else math.nan
-    # For an unstable loop, the figure is the crossing nearest to -1, as in python-control.
-    distance = np.where(factors > (1 if stable else 0), np.abs(np.log(factors)), math.inf)
+class _GainMargins(NamedTuple):
+    up: float
+    down: float
+    frequency: float  # at which the margin upward is
+
+
+class _PhaseMargin(NamedTuple):
+    degrees: float
+    frequency: float
+
+
+def _resting_ends(nyquist: Nyquist) -> list[int]:
+    """The ends of the grid at which the curve rests on the real axis."""
+    loop = nyquist.loop
+    ends = []
+    if abs(loop[0] / loop[1] - 1) < _RESTING:
+        ends.append(0)
+    if nyquist.process.h or abs(loop[-1] / loop[-2] - 1) < _RESTING:  # a digital loop is real at z = -1
+        ends.append(-1)
+    return ends
+
+
+def _real_points(nyquist: Nyquist) -> tuple[Floats, Floats]:
+    """The frequencies at which L is real, or may be since the dead time blurs it, and its values there."""
+    crossings = nyquist.zeros_of(lambda loop: loop.imag / np.abs(loop), nyquist.blurred)
+    crossed = nyquist.at(crossings)
+    real = np.abs(crossed.imag) < _ON_REAL_AXIS * np.abs(crossed)  # the sign also changes at a pole
+    ends = _resting_ends(nyquist)
+    blurred = nyquist.omega >= nyquist.blurred
+    places = np.concatenate([crossings[real], nyquist.omega[ends], nyquist.omega[blurred]])
+    values = np.concatenate([crossed.real[real], nyquist.loop.real[ends], -np.abs(nyquist.loop[blurred])])
+    return places, values
+
+
+def _gain_margins(nyquist: Nyquist, stable: bool) -> _GainMargins:
+    places, values = _real_points(nyquist)
+    factors = -1 / values  # each would carry the curve through -1
+    if stable:
+        down = float(factors[factors < 1].max(initial=0))
+        counts = factors > 1
+    else:  # the figure is then the crossing nearest to -1, as in python-control
+        down = math.nan
+        counts = factors > 0
+    distance = np.where(counts, np.abs(np.log(factors)), math.inf)
     if not np.isfinite(distance).any():
-        return math.inf, lower, math.nan
-    return float(factors[distance.argmin()]), lower, float(places[distance.argmin()])
+        return _GainMargins(math.inf, down, math.nan)
+    nearest = distance.argmin()
+    return _GainMargins(float(factors[nearest]), down, float(places[nearest]))
+
+
+def _phase_margin(crossovers: Floats, phases: Floats, stable: bool) -> _PhaseMargin:
+    if not crossovers.size:
+        return _PhaseMargin(math.inf, math.nan)
+    least = np.argmin(np.abs(phases))
+    phase = abs(phases[least]) if stable else phases[least]
+    return _PhaseMargin(math.degrees(phase), float(crossovers[least]))
+
+
+def _delay_margin(nyquist: Nyquist, crossovers: Floats, phases: Floats, stable: bool) -> float:
+    if not stable:
+        return math.nan
+    if abs(nyquist.loop[-1]) >= 1:  # the gain never falls, so any dead time at all is too much
+        return 0.0
+    return float((phases % (2 * np.pi) / crossovers).min(initial=math.inf))
 
 
 def margins(nyquist: Nyquist, stable: bool) -> Margins:
@@ -45,18 +96,20 @@ def margins(nyquist: Nyquist, stable: bool) -> Margins:
         ms = nyquist.peak(lambda loop: 1 / np.abs(1 + loop))
         mt = nyquist.peak(lambda loop: np.abs(loop / (1 + loop)))
         crossovers = nyquist.zeros_of(log_gain)
-        phases = np.angle(-nyquist.at(crossovers))
+        phases = np.angle(-nyquist.at(crossovers))  # measured from -1
         halves = nyquist.zeros_of(lambda loop: log_gain(2 * loop))
-        gain_limits = _gain_limits(nyquist, stable)
-    never_falls = abs(nyquist.loop[-1]) >= 1
-    bandwidth = math.inf if never_falls else float(crossovers.max(initial=0))
-    roll_off = math.inf if abs(nyquist.loop[-1]) >= 0.5 else float(halves.max(initial=0))
-    delay = 0.0 if never_falls else float((phases % (2 * np.pi) / crossovers).min(initial=math.inf))
-    phase, crossover = math.inf, math.nan
-    if crossovers.size:
-        least = np.argmin(np.abs(phases))
-        phase, crossover = (
-            math.degrees(abs(phases[least]) if stable else phases[least]),
-            float(crossovers[least]),
-        )
-    return Margins(ms, mt, phase, crossover, bandwidth, roll_off, *gain_limits, delay if stable else math.nan)
+        gain = _gain_margins(nyquist, stable)
+    phase = _phase_margin(crossovers, phases, stable)
+    last_gain = abs(nyquist.loop[-1])
+    return Margins(
+        ms=ms,
+        mt=mt,
+        phase_margin=phase.degrees,
+        crossover=phase.frequency,
+        bandwidth=math.inf if last_gain >= 1 else float(crossovers.max(initial=0)),
+        roll_off=math.inf if last_gain >= 0.5 else float(halves.max(initial=0)),
+        gain_margin=gain.up,
+        gain_margin_low=gain.down,
+        phase_crossover=gain.frequency,
+        delay_margin=_delay_margin(nyquist, crossovers, phases, stable),
+    )

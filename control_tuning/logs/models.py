@@ -1,50 +1,99 @@
-"""The exact response of low-order models with dead time to an input that is held between samples."""
+"""Low-order models with dead time, and their exact response to an input that is held between samples."""
 
 import math
+from enum import Enum, auto
+from typing import NamedTuple
 
 from eqsolve.core.arrays import Floats
 from eqsolve.core.jit import helper, kernel
 
+# A model's dynamics are an array of three numbers, for exp(-delay s) / (shape (lag s)^2 + lag s + 1).
+# LAG is the sum of the time constants. SHAPE runs smoothly from one lag, through two, to an oscillation.
+LAG, SHAPE, DELAY = range(3)
+CRITICAL_SHAPE = 0.25  # two equal lags; beyond it the model oscillates
+_ONE_LAG = 1e-9  # a shape below this has no second lag
+
+
+class Form(Enum):
+    INTEGRATOR = auto()
+    FIRST_ORDER = auto()
+    LAGGED_INTEGRATOR = auto()
+    SECOND_ORDER = auto()
+
+    @property
+    def integrating(self) -> bool:
+        return self in (Form.INTEGRATOR, Form.LAGGED_INTEGRATOR)
+
+    @property
+    def free(self) -> list[int]:
+        """Which of the dynamics are fitted. The others are zero."""
+        return {
+            Form.INTEGRATOR: [DELAY],
+            Form.FIRST_ORDER: [LAG, DELAY],
+            Form.LAGGED_INTEGRATOR: [DELAY, LAG],
+            Form.SECOND_ORDER: [LAG, SHAPE, DELAY],
+        }[self]
+
+
+MODELS = {
+    "fopdt": (Form.FIRST_ORDER,),
+    "sopdt": (Form.SECOND_ORDER,),
+    "integrating": (Form.INTEGRATOR, Form.LAGGED_INTEGRATOR),
+}
+
+
+class _State(NamedTuple):
+    y: float
+    rate: float  # dy/dt
+
 
 @helper
-def _second_order(total: float, shape: float, span: float) -> tuple[float, float, float, float]:
-    """The transition of (y, dy/dt) over `span` for 1 / (shape (total s)^2 + total s + 1)."""
-    square, root = shape * total * total, math.sqrt(abs(1 - 4 * shape))
-    if shape > 0.25:
-        decay, turn = -total / (2 * square), total * root / (2 * square)
-        sine, cosine = (
-            math.exp(decay * span) * math.sin(turn * span) / turn,
-            math.exp(decay * span) * math.cos(turn * span),
-        )
+def _second_order(lag: float, shape: float, span: float) -> tuple[float, float, float, float]:
+    """The matrix [[a, b], [c, d]] that carries (y, dy/dt) over `span` without input."""
+    square = shape * lag * lag
+    root = math.sqrt(abs(1 - 4 * shape))
+    if shape > CRITICAL_SHAPE:
+        decay = -lag / (2 * square)
+        turn = lag * root / (2 * square)
+        sine = math.exp(decay * span) * math.sin(turn * span) / turn
+        cosine = math.exp(decay * span) * math.cos(turn * span)
         return cosine - decay * sine, sine, -sine / square, cosine + decay * sine
-    slow, gap = -2 / (total * (1 + root)), total * root / square
+    slow = -2 / (lag * (1 + root))  # the slower pole
+    gap = lag * root / square  # to the faster one
     fading = math.exp(slow * span)
-    mixed = fading * (-math.expm1(-gap * span) / gap if gap else span)
+    mixed = fading * (-math.expm1(-gap * span) / gap if gap else span)  # stays exact as the poles meet
     return fading - slow * mixed, mixed, -mixed / square, fading + (slow - gap) * mixed
+
+
+@helper
+def _held(state: _State, level: float, span: float, dynamics: Floats, integrating: bool) -> _State:
+    """The state after the input has stayed at `level` for `span`."""
+    y, rate = state
+    lag = dynamics[LAG]
+    if integrating:
+        gone = -math.expm1(-span / lag) if lag > 0 else 1.0
+        return _State(y + level * span + (rate - level) * lag * gone, rate + (level - rate) * gone)
+    if dynamics[SHAPE] < _ONE_LAG:
+        return _State(level + (y - level) * math.exp(-span / lag), rate)
+    a, b, c, d = _second_order(lag, dynamics[SHAPE], span)
+    return _State(level + a * (y - level) + b * rate, c * (y - level) + d * rate)
 
 
 @kernel
 def respond(
-    times: Floats, switches: Floats, levels: Floats, model: tuple[float, float, float, bool], out: Floats
+    times: Floats, switches: Floats, levels: Floats, dynamics: Floats, integrating: bool, out: Floats
 ) -> None:
-    """The input takes `levels` at the times `switches`. model: (total lag, shape, delay, integrating)."""
-    total, shape, delay, integrating = model
-    y = rate = level = now = 0.0
+    """Fill `out` with the output at `times`, for an input that takes `levels` at the times `switches`."""
+    state = _State(0.0, 0.0)
+    level = now = 0.0
     switch = 0
     for i in range(len(times)):
-        while True:
-            switching = switch < len(switches) and switches[switch] + delay < times[i]
-            until = switches[switch] + delay if switching else times[i]
-            span, now = until - now, until
-            if integrating:
-                gone = -math.expm1(-span / total) if total > 0 else 1.0
-                y, rate = y + level * span + (rate - level) * total * gone, rate + (level - rate) * gone
-            elif shape < 1e-9:
-                y = level + (y - level) * math.exp(-span / total)
-            else:
-                a, b, c, d = _second_order(total, shape, span)
-                y, rate = level + a * (y - level) + b * rate, c * (y - level) + d * rate
-            if not switching:
-                break
-            level, switch = levels[switch], switch + 1
-        out[i] = y
+        while switch < len(switches) and switches[switch] + dynamics[DELAY] < times[i]:
+            arrival = switches[switch] + dynamics[DELAY]
+            state = _held(state, level, arrival - now, dynamics, integrating)
+            now = arrival
+            level = levels[switch]
+            switch += 1
+        state = _held(state, level, times[i] - now, dynamics, integrating)
+        now = times[i]
+        out[i] = state.y

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import astuple, dataclass, fields
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -11,13 +11,25 @@ from eqsolve.core.errors import InputError, real
 
 # The columns of an array of candidates, in the order of PID's fields.
 KP, KI, KD, TF, B, C = range(6)
+# Beyond these sizes, the square of a gain would leave floating point.
+_SMALLEST = 1e-150
+_LARGEST = 1e150
 
 
 @dataclass(frozen=True)
 class PID:
-    """u = kp (b r - y) + ki/s (r - y) + kd s/(tf s + 1) (c r - y)
+    """The gains of u = kp (b r - y) + ki/s (r - y) + kd s/(tf s + 1) (c r - y).
 
     In a digital loop with sample time h, s stands for (1 - 1/z)/h.
+
+    Attributes
+    ----------
+    kp, ki, kd : float
+        The proportional, integral and derivative gains.
+    tf : float
+        The time constant of the derivative's filter, in seconds.
+    b, c : float
+        The setpoint's weights in the proportional and the derivative term.
     """
 
     kp: float
@@ -28,11 +40,13 @@ class PID:
     c: float = 1.0
 
     def __post_init__(self) -> None:
-        for name in (field.name for field in fields(self)):
-            value = real(name, getattr(self, name), least=0 if name == "tf" else -1e150, most=1e150)
-            if 0 < abs(value) < 1e-150:
-                raise InputError(f"{name} is smaller than 1e-150. Write 0, or choose other units.")
-            object.__setattr__(self, name, value + 0.0)
+        for field in fields(self):
+            name = field.name
+            least = 0 if name == "tf" else -_LARGEST
+            value = real(name, getattr(self, name), least=least, most=_LARGEST)
+            if 0 < abs(value) < _SMALLEST:
+                raise InputError(f"{name} is smaller than {_SMALLEST:g}. Write 0, or choose other units.")
+            object.__setattr__(self, name, value + 0.0)  # adding zero turns -0.0 into 0.0
 
     @property
     def ti(self) -> float:
@@ -42,21 +56,32 @@ class PID:
     @property
     def td(self) -> float:
         """The derivative time of the standard form."""
-        return self.kd / self.kp if self.kp else math.inf if self.kd else 0.0
+        if self.kp:
+            return self.kd / self.kp
+        return math.inf if self.kd else 0.0
+
+
+class Ratio(NamedTuple):
+    """A transfer function's polynomials, highest power first."""
+
+    num: Floats
+    den: Floats
 
 
 def as_row(gains: PID) -> Floats:
-    return np.array([astuple(gains)])
+    return np.array(astuple(gains))
 
 
-def polynomials(gains: PID, reference: bool = False) -> tuple[Floats, Floats]:
+def polynomials(gains: PID, reference: bool = False) -> Ratio:
     """The path from -y, or else from r, to u. It has no pole that a zero gain would cancel."""
-    b, c = (gains.b, gains.c) if reference else (1, 1)
-    lag = np.array([gains.tf, 1.0] if gains.kd and gains.tf else [1.0])
-    num = np.polyadd(b * gains.kp * lag, [c * gains.kd, 0.0])
+    b = gains.b if reference else 1
+    c = gains.c if reference else 1
+    den = np.array([gains.tf, 1.0] if gains.kd and gains.tf else [1.0])
+    num = np.polyadd(b * gains.kp * den, [c * gains.kd, 0.0])
     if gains.ki:
-        num, lag = np.polyadd(np.append(num, 0.0), gains.ki * lag), np.append(lag, 0.0)
-    return (np.trim_zeros(num, "f") if num.any() else np.zeros(1)), lag
+        num = np.polyadd(np.append(num, 0.0), gains.ki * den)
+        den = np.append(den, 0.0)
+    return Ratio(np.trim_zeros(num, "f") if num.any() else np.zeros(1), den)
 
 
 def response(gains: PID, s: Any) -> Any:

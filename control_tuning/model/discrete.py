@@ -6,18 +6,38 @@ Fast sampling crowds the poles near z = 1, where rounded coefficients in z canno
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.polynomial import polynomial as poly
 
 from control_tuning.model.exact import exact, precise_roots
-from control_tuning.model.plant import Plant, StateSpace, polynomial_text
+from control_tuning.model.plant import Plant, StateSpace
+from control_tuning.model.polynomials import polynomial_text
 from eqsolve.core.arrays import Floats
 
 _FAST = 0.3  # a root this far from z = 1 acts on a slow loop as dead time does
 _PRINTED = 5e-12  # the rounding of a printed coefficient
 _FAITHFUL = 1e-6  # the relative error that this may cause in the printed plant
+_AT_ORIGIN = 1e-9  # a root this near z = 0 is a sample of dead time, and has no equivalent in s
+
+PRECISION_REMEDY = (
+    "Give the continuous plant with sample_time, or sample it in state space, "
+    "as in control.c2d(control.ss(plant), h)."
+)
+PRECISION_LOST = (
+    "The discrete plant has lost its precision: its poles crowd so near z = 1 that its rounded "
+    f"coefficients no longer determine it, and no verdict on stability is safe. {PRECISION_REMEDY}"
+)
+
+
+class _Section(NamedTuple):
+    """One factor of the denominator, as a link in a chain of states."""
+
+    factor: Floats
+    first_state: int
+    unit: Fraction  # the size of its roots
+    gain: Fraction  # of the chain up to its end
 
 
 def _factors(points: Any) -> list[Floats]:
@@ -27,9 +47,8 @@ def _factors(points: Any) -> list[Floats]:
 
 
 def _factors_text(points: Any) -> list[str]:
-    texts = [
-        polynomial_text(factor, "(z - 1)") for factor in _factors(points[(points != 0) & (points != -1)])
-    ]
+    ordinary = points[(points != 0) & (points != -1)]
+    texts = [polynomial_text(factor, "(z - 1)") for factor in _factors(ordinary)]
     for place, base in ((0, "(z - 1)"), (-1, "z")):
         if count := int((points == place).sum()):
             texts.append(base if count == 1 else f"{base}^{count}")
@@ -48,12 +67,12 @@ class DiscretePlant(Plant):
     def _check_sizes(self) -> None:
         """Tiny coefficients are in the nature of fast sampling, so only the time scales are limited."""
 
-    def __str__(self) -> str:
+    def _ratio_text(self) -> str:
         if self._printable_in_z():
-            return super().__str__()
+            return super()._ratio_text()
         top = "*".join([f"{self.num[0] / self.den[0]:.12g}", *_factors_text(self.zeros)])
-        text = f"{top}/({'*'.join(_factors_text(self.poles)) or 1})"
-        return f"{text}*exp(-{self.delay:.12g}*s)" if self.delay else text
+        bottom = "*".join(_factors_text(self.poles)) or "1"
+        return f"{top}/({bottom})"
 
     def _printable_in_z(self) -> bool:
         slowest = min(self.corners[0] * self.dt, 1.0)
@@ -72,7 +91,7 @@ class DiscretePlant(Plant):
         return precise_roots(self.top)
 
     def in_s(self, points: Any) -> Any:
-        points = points[np.abs(1 + points) > 1e-9]
+        points = points[np.abs(1 + points) > _AT_ORIGIN]
         logarithms = np.log(1 + points)
         near = np.abs(points) < _FAST  # where forming 1 + w rounds the decay away
         logarithms.real[near] = np.log1p(2 * points.real[near] + np.abs(points[near]) ** 2) / 2
@@ -95,7 +114,8 @@ class DiscretePlant(Plant):
         order = len(self.poles)
         step = np.zeros((order, order + 1))  # column 0 is the input, and the others are the states
         sections = []
-        source = first = 0
+        source = 0  # the column that feeds the next section
+        first = 0
         gain = Fraction(1)
         for factor in _factors(self.poles):
             degree = len(factor) - 1
@@ -107,15 +127,15 @@ class DiscretePlant(Plant):
                 step[first, last + 1] = size
                 step[last, first + 1] = -size
             gain *= Fraction(size) ** degree
-            sections.append((factor, first, Fraction(size), gain))
+            sections.append(_Section(factor, first, Fraction(size), gain))
             source = first + 1
             first += degree
         c = np.zeros(order)
         rest = self.top[::-1]
-        for factor, first, unit, gain in reversed(sections):
-            rest, remainder = poly.polydiv(rest, exact(factor[::-1]))
+        for section in reversed(sections):
+            rest, remainder = poly.polydiv(rest, exact(section.factor[::-1]))
             for power, value in enumerate(remainder):
-                c[first + power] = value * unit**power / gain
+                c[section.first_state + power] = value * section.unit**power / section.gain
         return StateSpace(np.eye(order) + step[:, 1:], step[:, 0].copy(), c, float(rest[0]))
 
     def continuous(self) -> Plant | None:
@@ -124,6 +144,7 @@ class DiscretePlant(Plant):
         slow_poles = self.poles[np.abs(self.poles) < _FAST]
         if len(slow_zeros) > len(slow_poles):
             return None
+        # The dead time, in samples, that stands for the hold and for the fast roots.
         samples = (len(slow_poles) - len(slow_zeros)) / 2
         samples += (1 / self.zeros[np.abs(self.zeros) >= _FAST]).real.sum()
         samples -= (1 / self.poles[np.abs(self.poles) >= _FAST]).real.sum()

@@ -6,10 +6,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from control_tuning.model.plant import roots
+from control_tuning.model.polynomials import roots
 
 _MOST_SWEEPS = 1000  # a root of multiplicity 40 needs about 600
-_CONVERGED = 1e-14
+_CONVERGED = 1e-14  # a step of this share of a root's size is rounding
+_NUDGE = 1e-3  # the share by which first guesses are moved apart
 _REAL = 1e-9  # an imaginary part below this share of a root's size is left over from the iteration
 
 
@@ -23,9 +24,8 @@ class Rounded(NamedTuple):
 def exact(values: Any) -> Any:
     """Floats as an array of fractions of the same shape."""
     values = np.asarray(values)
-    return np.array([Fraction(value) for value in values.ravel().tolist()], dtype=object).reshape(
-        values.shape
-    )
+    fractions = [Fraction(value) for value in values.ravel().tolist()]
+    return np.array(fractions, dtype=object).reshape(values.shape)
 
 
 def _whole(values: Any) -> tuple[Any, int]:
@@ -64,7 +64,7 @@ def about_one(a: Any, b: Any, c: Any, d: Fraction) -> tuple[Rounded, Rounded]:
     (open_loop, closed_loop, entries), scale = _whole(np.array([step, step - b @ c, abs(a)]))
     coefficients, adjugates = _characteristic(open_loop)
     # The numerator is the change in the determinant when the loop is closed, and so is its sensitivity.
-    closed_adjugates = _characteristic(closed_loop)[1]
+    _, closed_adjugates = _characteristic(closed_loop)
     b, b_scale = _whole(b)
     c, c_scale = _whole(c)
     den = Rounded(exact([1] + [0] * len(a)), exact([0] * (len(a) + 1)))
@@ -85,6 +85,7 @@ def about_one(a: Any, b: Any, c: Any, d: Fraction) -> tuple[Rounded, Rounded]:
 def _newton_step(coefficients: list[int], point: complex) -> complex:
     """p/p' at a point, with no rounding before the division."""
     (x, y), scale = _whole(exact([point.real, point.imag]))
+    # Horner's rule on complex integers. The scale is a power of two, so a shift multiplies by it.
     real = imag = slope_real = slope_imag = 0
     shift = scale.bit_length() - 1
     for k, coefficient in enumerate(coefficients):
@@ -105,11 +106,12 @@ def _first_guesses(polynomial: Any) -> Any:
     """Roots in floating point, moved off the real axis and off each other."""
     order = len(polynomial) - 1
     ratio = abs(polynomial[-1] / polynomial[0])
+    # A power of two near the roots' mean size, so that the coefficients fit in floats.
     unit = Fraction(2) ** ((ratio.numerator.bit_length() - ratio.denominator.bit_length()) // order)
     scaled = np.array([float(value / polynomial[0] / unit**k) for k, value in enumerate(polynomial)])
     guesses = roots(scaled)
     guesses[guesses == 0] = _CONVERGED
-    return guesses * float(unit) * (1 + 1e-3 * np.exp(1j * np.arange(1, order + 1)))
+    return guesses * float(unit) * (1 + _NUDGE * np.exp(1j * np.arange(1, order + 1)))
 
 
 def _in_pairs(points: Any) -> list[complex]:
@@ -121,7 +123,8 @@ def _in_pairs(points: Any) -> list[complex]:
         if not left or abs(point.imag) <= _REAL * abs(point):
             paired.append(complex(point.real))
             continue
-        left.pop(int(np.abs(np.array(left) - point.conjugate()).argmin()))
+        partner = np.abs(np.array(left) - point.conjugate()).argmin()
+        del left[partner]
         paired += [point, point.conjugate()]
     return paired
 
@@ -136,7 +139,8 @@ def precise_roots(polynomial: Any) -> Any:
         polynomial = shifted(rest, -place)
     if len(polynomial) == 1:
         return np.array(found, dtype=complex)
-    coefficients = _whole(polynomial)[0].tolist()
+    integers, _ = _whole(polynomial)
+    coefficients = integers.tolist()
     points = _first_guesses(polynomial)
     moving = set(range(len(points)))
     for _ in range(_MOST_SWEEPS):

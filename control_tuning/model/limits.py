@@ -3,6 +3,9 @@
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+_LEAST_OVERSHOOT_SCALE = 10.0  # percent
+TOLERANCE = 1e-7  # an excess this small is rounding
+
 
 class Kind(NamedTuple):
     label: str
@@ -37,13 +40,15 @@ class Limit:
         return KINDS[self.name]
 
     @property
-    def unit(self) -> float:
+    def scale(self) -> float:
         """What an excess is measured against. Overshoot may be limited to zero."""
-        return max(self.value, 10.0) if self.name == "overshoot" else self.value
+        return max(self.value, _LEAST_OVERSHOOT_SCALE) if self.name == "overshoot" else self.value
 
     def excess(self, figure: Any) -> Any:
         """Above zero where the limit is broken."""
-        return (self.value - figure if self.kind.is_floor else figure - self.value) / self.unit
+        beyond = self.value - figure if self.kind.is_floor else figure - self.value
+        return beyond / self.scale
 
     def __str__(self) -> str:
-        return f"{self.kind.label} {'>=' if self.kind.is_floor else '<='} {self.value:.4g}{self.kind.unit}"
+        relation = ">=" if self.kind.is_floor else "<="
+        return f"{self.kind.label} {relation} {self.value:.4g}{self.kind.unit}"

@@ -7,11 +7,19 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from control_tuning.model.polynomials import natural_frequency, polynomial_text, roots
 from eqsolve.core.arrays import Floats
 from eqsolve.core.errors import InputError
 
 MAX_ORDER = 40
-_ON_AXIS = 1e-6
+ON_AXIS = 1e-6  # a root whose real part is below this share of its size lies on the imaginary axis
+_ALMOST_PI = 3.14  # a discrete pole that turns this far in a sample lies on the negative real axis
+# The sizes that the arithmetic can carry. The error messages quote them.
+_FASTEST = 1e30
+_SLOWEST = 1e-30
+_WIDEST_RATIO = 1e15
+_SMALLEST_NUMBER = 1e-120
+_LARGEST_NUMBER = 1e120
 
 
 class StateSpace(NamedTuple):
@@ -19,32 +27,6 @@ class StateSpace(NamedTuple):
     b: Floats
     c: Floats
     d: float
-
-
-def natural_frequency(polynomial: Floats) -> float:
-    """The geometric mean of the sizes of the non-zero roots."""
-    (places,) = polynomial.nonzero()
-    if len(places) < 2:
-        return 1.0
-    first, last = places[0], places[-1]
-    return math.exp((math.log(abs(polynomial[last])) - math.log(abs(polynomial[first]))) / (last - first))
-
-
-def roots(polynomial: Floats) -> Any:
-    """Found in units of the natural frequency, which keeps them accurate on any time scale."""
-    shift = round(math.log2(natural_frequency(polynomial)))
-    return np.roots(np.ldexp(polynomial, -shift * np.arange(len(polynomial)))).astype(complex) * 2.0**shift
-
-
-def polynomial_text(coefficients: Floats, variable: str) -> str:
-    terms = []
-    for power, value in zip(range(len(coefficients) - 1, -1, -1), coefficients.tolist(), strict=True):
-        factors = [f"{abs(value):.12g}"] * (abs(value) != 1 or power == 0)
-        factors += [variable + f"^{power}" * (power > 1)] * (power > 0)
-        if value:
-            terms.append(f" {'-' if value < 0 else '+'} {'*'.join(factors)}")
-    text = "".join(terms).removeprefix(" + ").strip()
-    return text if len(terms) == 1 and not set(text) & set(" *") else f"({text})"
 
 
 def check_shape(num: Floats, den: Floats, dt: float) -> None:
@@ -76,8 +58,14 @@ class Plant:
         if self.delay < 0:
             raise InputError("The plant is non-causal: its dead time is negative. Write a delay as exp(-2s).")
         self._check_sizes()
-        corners = self.corners
-        if corners.size and not (corners[0] > 1e-30 and corners[-1] < min(1e30, 1e15 * corners[0])):
+        self._check_time_scales()
+
+    def _check_time_scales(self) -> None:
+        if not self.corners.size:
+            return
+        slowest = self.corners[0]
+        fastest = self.corners[-1]
+        if not (slowest > _SLOWEST and fastest < min(_FASTEST, _WIDEST_RATIO * slowest)):
             raise InputError(
                 "The plant's time scales must lie between 1e-30 and 1e30, "
                 "within a factor 1e15 of each other. Leave out the fastest, or choose other units."
@@ -85,14 +73,20 @@ class Plant:
 
     def _check_sizes(self) -> None:
         sizes = np.abs([value for value in (*self.num, *self.den, self.delay) if value])
-        if not ((sizes > 1e-120) & (sizes < 1e120)).all():
+        if not ((sizes > _SMALLEST_NUMBER) & (sizes < _LARGEST_NUMBER)).all():
             raise InputError(
                 "The plant's numbers must lie between 1e-120 and 1e120 in size. Choose other units."
             )
 
     def __str__(self) -> str:
-        top, bottom = (polynomial_text(part, "z" if self.dt else "s") for part in (self.num, self.den))
-        return self.text or f"{top}/{bottom}" + f"*exp(-{self.delay:.12g}*s)" * bool(self.delay)
+        return self.text or self._with_delay(self._ratio_text())
+
+    def _ratio_text(self) -> str:
+        variable = "z" if self.dt else "s"
+        return f"{polynomial_text(self.num, variable)}/{polynomial_text(self.den, variable)}"
+
+    def _with_delay(self, text: str) -> str:
+        return f"{text}*exp(-{self.delay:.12g}*s)" if self.delay else text
 
     @cached_property
     def poles(self) -> Any:
@@ -120,27 +114,35 @@ class Plant:
     @cached_property
     def low_gain(self) -> float:
         """K in G = K / s^integrators at low frequency."""
-        top, bottom = (np.prod(-part[part != 0]) for part in (self.zeros, self.poles))
-        return float((self.num[0] / self.den[0] * top / bottom).real) / (self.dt or 1) ** self.integrators
+        top = np.prod(-self.zeros[self.zeros != 0])
+        bottom = np.prod(-self.poles[self.poles != 0])
+        gain = float((self.num[0] / self.den[0] * top / bottom).real)
+        return gain / self.dt**self.integrators if self.dt else gain  # near zero, z - 1 is s dt
+
+    @property
+    def unstable_poles(self) -> Any:
+        """In s, and without those on the imaginary axis."""
+        poles = self.in_s(self.poles)
+        return poles[poles.real > ON_AXIS * np.abs(poles)]
 
     @cached_property
     def growth(self) -> float:
         """The rate of the fastest unstable mode; zero if there is none."""
-        poles = self.in_s(self.poles)
-        return float(poles.real[poles.real > _ON_AXIS * np.abs(poles)].max(initial=0))
+        return float(self.unstable_poles.real.max(initial=0))
 
     @cached_property
     def direction(self) -> float:
         """The sign that integral action needs for stability."""
-        poles = self.in_s(self.poles)
-        real_unstable = (poles.real > _ON_AXIS * np.abs(poles)) & (np.abs(poles.imag) * self.dt < 3.14)
-        return math.copysign(1, self.low_gain) * (-1) ** int(real_unstable.sum())
+        # Each unstable pole flips the sign, so complex pairs cancel. A pole at z < -1 does not count.
+        flips = np.abs(self.unstable_poles.imag) * self.dt < _ALMOST_PI
+        return math.copysign(1, self.low_gain) * (-1) ** int(flips.sum())
 
     def at(self, points: Any) -> Any:
         """The rational part at complex points, as a product that cannot overflow early."""
         value = np.full(len(points), self.num[0] / self.den[0], dtype=complex)
         for index, pole in enumerate(self.poles):
-            value *= (points - self.zeros[index] if index < len(self.zeros) else 1) / (points - pole)
+            above = points - self.zeros[index] if index < len(self.zeros) else 1
+            value *= above / (points - pole)
         return value
 
     @cached_property
@@ -150,12 +152,15 @@ class Plant:
 
         order = len(self.den) - 1
         unit = natural_frequency(self.den)
-        den = self.den / self.den[0]
-        num = np.concatenate([np.zeros(order + 1 - len(self.num)), self.num]) / self.den[0]
         powers = unit ** -np.arange(order + 1.0)
-        den, num = den * powers, num * powers
-        a, b = np.eye(order, k=-1), np.eye(order, 1).ravel()
+        padded = np.concatenate([np.zeros(order + 1 - len(self.num)), self.num])
+        num = padded / self.den[0] * powers
+        den = self.den / self.den[0] * powers
+        a = np.eye(order, k=-1)
         a[:1] = -den[1:]
-        scale = matrix_balance(a, permute=False, separate=True)[1][0] if order else b
-        a, b = a * scale / scale[:, None], b / scale
-        return StateSpace(a * unit, b * unit, (num[1:] - num[0] * den[1:]) * scale, float(num[0]))
+        b = np.eye(order, 1).ravel()
+        c = num[1:] - num[0] * den[1:]
+        scale = np.ones(0)
+        if order:
+            _, (scale, _) = matrix_balance(a, permute=False, separate=True)
+        return StateSpace(a * scale / scale[:, None] * unit, b / scale * unit, c * scale, float(num[0]))

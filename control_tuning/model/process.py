@@ -11,6 +11,9 @@ from eqsolve.core.arrays import Floats
 from eqsolve.core.errors import InputError
 
 _MOST_DELAY_SAMPLES = 100_000
+_WHOLE = 1e-9  # a dead time this near a whole number of samples is one
+_MOST_GROWTH = 30  # time constants of an unstable mode within one sample
+_NEAR_BORDER = 1e-4  # a pole with less damping than this is moved like an unstable one
 
 
 def _held(system: StateSpace, time: float) -> tuple[Floats, Floats]:
@@ -24,22 +27,17 @@ def _held(system: StateSpace, time: float) -> tuple[Floats, Floats]:
     return ends[:order, :order], ends[:order, order]
 
 
-def distinct(omega: Floats) -> Floats:
-    """Frequencies in order, without those that differ by rounding alone."""
-    omega = np.unique(omega)
-    return omega[np.append(np.diff(omega) > 1e-12 * omega[1:], True)]
-
-
 class Process:
     """`h` is the sample time, and zero for a continuous loop."""
 
     def __init__(self, plant: Plant, h: float = 0.0) -> None:
         if plant.dt and h and not math.isclose(h, plant.dt):
             raise InputError(f"The plant's sample time is {plant.dt:g}, not {h:g}. Leave out sample_time.")
-        self.plant, self.h = plant, plant.dt or h
+        self.plant = plant
+        self.h = plant.dt or h
         samples = plant.delay / self.h if self.h else 0.0
-        self.lag = math.floor(samples + 1e-9)  # whole samples of dead time
-        self.fraction = samples - self.lag if samples - self.lag > 1e-9 else 0.0
+        self.lag = math.floor(samples + _WHOLE)  # whole samples of dead time
+        self.fraction = samples - self.lag if samples - self.lag > _WHOLE else 0.0
         if plant.dt and self.fraction:
             raise InputError(
                 f"A discrete plant's delay must be a whole number of its samples of {plant.dt:g}."
@@ -48,7 +46,7 @@ class Process:
             raise InputError(
                 f"The dead time is over {_MOST_DELAY_SAMPLES:,} samples. Use a longer sample time."
             )
-        if plant.growth * self.h > 30:
+        if plant.growth * self.h > _MOST_GROWTH:
             raise InputError(
                 "The unstable plant runs away within one sample. Use a much shorter sample time."
             )
@@ -79,13 +77,22 @@ class Process:
         return -np.expm1(-1j * omega * self.h) / self.h if self.h else 1j * omega
 
     def response(self, omega: Floats) -> Any:
-        delay = np.exp(-1j * omega * (self.lag * self.h if self.h else self.plant.delay))
-        if not self.h or self.plant.dt:
-            return self.plant.at(np.expm1(1j * omega * self.h) if self.h else 1j * omega) * delay
+        """The frequency response, dead time included."""
+        if not self.h:
+            return self.plant.at(1j * omega) * np.exp(-1j * omega * self.plant.delay)
+        w = np.expm1(1j * omega * self.h)  # z - 1, which keeps its precision at low frequency
+        delay = np.exp(-1j * omega * (self.lag * self.h))
+        if self.plant.dt:
+            return self.plant.at(w) * delay
         a, b, c, _ = self.sampled
         eye = np.eye(len(b))
-        pencil = np.expm1(1j * omega * self.h)[:, None, None] * eye - (a - eye)
+        pencil = w[:, None, None] * eye - (a - eye)
         return np.linalg.solve(pencil, b[:, None].astype(complex))[..., 0] @ c * delay
+
+    def open_loop_poles(self, integral: bool) -> Any:
+        """The plant's poles in s, and the controller's integrator if it has one."""
+        poles = self.plant.in_s(self.plant.poles)
+        return np.append(poles, 0.0) if integral else poles
 
     def unwinding(self, omega: Floats, integral: bool) -> Any:
         """A factor that moves the open loop's poles out of the unstable region and off its border.
@@ -93,40 +100,13 @@ class Process:
         1 + L times this factor has the closed loop's unstable poles as its only unstable zeros, hidden ones
         included, and no unstable pole. So the loop is stable when the product does not wind around zero.
         """
-        plant, factor = self.plant, np.ones(len(omega), dtype=complex)
-        poles = np.append(plant.in_s(plant.poles), [0.0] * integral)
+        plant = self.plant
+        factor = np.ones(len(omega), dtype=complex)
+        poles = self.open_loop_poles(integral)
         unit = plant.corners[0] if plant.corners.size else 1.0
-        for pole in poles[poles.real >= -1e-4 * np.abs(poles)]:
+        for pole in poles[poles.real >= -_NEAR_BORDER * np.abs(poles)]:
             if self.h:
                 factor *= -np.expm1((pole - 1j * omega) * self.h)
             else:
                 factor *= (1j * omega - pole) / (1j * omega + (abs(pole) or unit))
         return factor
-
-    def resonances(self, per_decade: int) -> Floats:
-        """Frequencies that crowd around each lightly damped pole and zero, or around its alias."""
-        plant = self.plant
-        parts = [np.zeros(0)]
-        for root in plant.in_s(np.concatenate([plant.poles, plant.zeros])):
-            damping = max(abs(root.real) / (abs(root) or 1), 1e-8)
-            if root.imag > 0 and damping < 0.3:
-                spread = math.asinh(0.4 / damping)
-                offsets = damping * np.sinh(np.linspace(-spread, spread, 2 * int(per_decade * spread / 10)))
-                parts.append(root.imag * (1 + offsets))
-        omega = np.concatenate(parts)
-        if not self.h:
-            return omega
-        top = math.pi / self.h
-        return np.where(omega > top, np.abs((omega + top) % (2 * top) - top), omega)
-
-    def frequencies(self, low: float, high: float, per_decade: int, turns: float) -> Floats:
-        """A grid that resolves each resonance, and the dead time's phase for the first few `turns`."""
-        plant, top = self.plant, math.pi / self.h if self.h else high
-        low = min(low, top / 100)
-        parts = [np.geomspace(low, top, 2 + int(per_decade * math.log10(top / low)))]
-        parts.append(self.resonances(per_decade))
-        if plant.delay:
-            step = 7 / per_decade
-            parts.append(np.arange(3, 2 * math.pi * turns, step) / plant.delay)
-        omega = np.concatenate(parts)
-        return distinct(omega[(omega >= low) & (omega <= top)])

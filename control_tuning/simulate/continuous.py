@@ -1,158 +1,232 @@
 """Simulation of a continuous loop with exact dead time.
 
-Over each step a signal is a straight line, held as its mean and half its rise. Plant and controller are
-solved exactly for such an input, and their outputs are projected back onto lines. Areas are kept, so
-derivative kicks and stiff modes do no harm. The step starts as the dead time over a power of two, and
-doubles whenever all that is in the delay line is smooth.
+Over each step a signal is a straight line (see `lines`), and plant and controller are solved exactly for
+such an input. The step starts as the dead time over a power of two, and doubles whenever all that is in the
+delay line is smooth. The plant's output is called z before the dead time, and y after it.
 """
 
 import math
+from typing import NamedTuple
 
-import numpy as np
-
-from control_tuning.model.plant import StateSpace
-from control_tuning.simulate.traces import CONTROL, OUTPUT, SLOPE, TIME, WIDTH
+from control_tuning.simulate import lines
+from control_tuning.simulate.law import Gains, gains_in
+from control_tuning.simulate.lines import Line, Map
+from control_tuning.simulate.traces import DIVERGED, Signals, write_row
 from eqsolve.core.arrays import Floats
-from eqsolve.core.jit import helper
+from eqsolve.core.jit import helper, kernel
 
-_GAUSS = 0.5 / math.sqrt(3)
+MEAN, SLOPE = range(2)  # the columns of the delay line
+_NO_FILTER = 1e-15  # of the step: a faster filter is none
+_SERIES_BELOW = 3e-3  # h/tf, below which the filter's closed form cancels
+_SMOOTH_STEPS = 8  # in a row, before the step may double
+_SMOOTH_STEPS_PAST_SAFE = 120  # if that takes it beyond the longest safe step
+_TOO_ROUGH = 4  # tolerances; beyond the safe step, this shows that the method has gone unstable
+_TAIL_SHARE = 0.01  # of the tolerance: what the part that is not simulated may add to the error's area
+_ROUNDING = 1e-11  # of the output's peak
+_QUIET_STEPS = 12  # at rest, beyond two dead times
 
 
-def step_maps(system: StateSpace, steps: Floats) -> Floats:
-    """For each step size, the matrix that takes (state, input line) to (next state, output line)."""
-    from scipy.linalg import expm
+class Stop(NamedTuple):
+    tolerance: float  # on smoothness, as a share of the output's peak
+    slowest: float  # the loop's longest time constant
+    safe_step: float  # longer steps cross slow tails, but can be unstable
 
-    n = len(system.b)
-    size = np.abs(system.c).max(initial=0) or 1.0
-    # The state is extended by the input, its slope, and the output's first and second integrals.
-    flow = np.zeros((len(steps), n + 4, n + 4))
-    flow[:, :n, :n], flow[:, :n, n] = steps[:, None, None] * system.a, steps[:, None] * system.b
-    flow[:, n, n + 1], flow[:, n + 2, :n], flow[:, n + 3, n + 2] = 2, system.c / size, 1
-    ends = expm(flow)[:, :, : n + 2]
-    ends[:, :, n + 1] -= ends[:, :, n]
-    maps = ends[:, : n + 2].copy()
-    maps[:, n], maps[:, n + 1] = size * ends[:, n + 2], 3 * size * (ends[:, n + 2] - 2 * ends[:, n + 3])
-    maps[:, n:, n:] += system.d * np.eye(2)
-    return maps
+
+class _Filter(NamedTuple):
+    """The derivative filter's transient over one step."""
+
+    gone: float  # the share of it that dies
+    tilt: float  # the same for the slope of its line
+    ratio: float  # tf / h
+
+
+class _Stage(NamedTuple):
+    """What stays the same while the step size does."""
+
+    h: float
+    lag: int  # steps of dead time; zero if that is shorter than a step
+    older: Map  # from z in an earlier step to y
+    newer: Map  # from z in this step to y
+    direct: Map  # from the plant's input to z
+    through: Map  # from the plant's input to y, within the step
+    feedback: Map  # from -y to u
+    closing: Map  # 1 + through feedback
+    filter: _Filter
 
 
 @helper
-def _shifted(start: float, end: float, shift: float) -> tuple[float, float, float, float]:
-    """The projection of a line, read `shift` steps on, that acts only from `start` to `end` of the step."""
-    mean_mean = mean_slope = slope_mean = slope_slope = 0.0
-    for side in range(2):
-        weight = (end - start) / 2
-        place = start + (end - start) * (0.5 + (2 * side - 1) * _GAUSS)
-        here, there = 2 * place - 1, 2 * (place + shift) - 1
-        mean_mean += weight
-        mean_slope += weight * there
-        slope_mean += 3 * weight * here
-        slope_slope += 3 * weight * here * there
-    return mean_mean, mean_slope, slope_mean, slope_slope
-
-
-@helper
-def _filter(h: float, tf: float) -> tuple[float, float, float]:
-    """The filter's transient over a step: the share that dies, its tilt, and tf / h."""
-    if tf <= 1e-15 * h:
-        return 1.0, 3.0, 0.0
+def _filter(h: float, tf: float) -> _Filter:
+    if tf <= _NO_FILTER * h:
+        return _Filter(1.0, 3.0, 0.0)  # an impulse at the start of the step
     a = h / tf
     gone = -math.expm1(-a)
-    tilt = a * a * (0.5 - a / 4 + 0.075 * a * a) if a < 3e-3 else 3 * (2 - gone - 2 * gone / a)
-    return gone, tilt, 1 / a
+    if a < _SERIES_BELOW:
+        return _Filter(gone, a * a * (0.5 - a / 4 + 3 / 40 * a * a), 1 / a)  # Taylor's series of the below
+    return _Filter(gone, 3 * (2 - gone - 2 * gone / a), 1 / a)
 
 
 @helper
+def _stage(plant: Floats, h: float, delay: float, gains: Gains) -> _Stage:
+    # The dead time is a power of two times h, so these fractions only guard against rounding.
+    lag = int(delay / h + 0.25) if delay > 0.75 * h else 0
+    delayed_part = 1.0 if lag else delay / h
+    older = lines.shifted(0.0, delayed_part, 1 - delayed_part)
+    newer = lines.shifted(delayed_part, 1.0, -delayed_part)
+    direct = Map(plant[-2, -2], plant[-2, -1], plant[-1, -2], plant[-1, -1])
+    through = lines.product(newer, direct)
+    filter = _filter(h, gains.tf if gains.kd else 0.0)
+    rate = gains.kd / h
+    lead = 1 + 2 * filter.ratio
+    feedback = Map(
+        gains.kp + gains.ki * h / 2 + rate * filter.gone,
+        -gains.ki * h / 6 + rate * (2 - filter.gone * lead),
+        gains.ki * h / 2 - rate * filter.tilt,
+        gains.kp + rate * filter.tilt * lead,
+    )
+    closing = lines.identity_plus_product(through, feedback)
+    return _Stage(h, lag, older, newer, direct, through, feedback, closing, filter)
+
+
+@helper
+def _free_control(stage: _Stage, gains: Gains, r: float, integral: float, filtered: float) -> Line:
+    """u over the step, if y were zero."""
+    h = stage.h
+    rate = gains.kd / h
+    transient = filtered - gains.c * r
+    mean = integral + (gains.kp * gains.b + gains.ki * h / 2) * r - rate * stage.filter.gone * transient
+    return Line(mean, gains.ki * h / 2 * r + rate * stage.filter.tilt * transient)
+
+
+@helper
+def _next_filtered(filter: _Filter, filtered: float, weighted_setpoint: float, y: Line) -> float:
+    """The filtered c r - y at the step's end: it trails that line by tf, plus a transient that fades."""
+    error = weighted_setpoint - y.mean
+    transient = filtered - error - (1 + 2 * filter.ratio) * y.slope
+    return error - (1 - 2 * filter.ratio) * y.slope + transient * (1 - filter.gone)
+
+
+@helper
+def _free_output(plant: Floats, x: Floats) -> Line:
+    """z over the step, if the plant's input were zero."""
+    n = len(plant) - 2
+    mean = slope = 0.0
+    for j in range(n):
+        mean += plant[n, j] * x[j]
+        slope += plant[n + 1, j] * x[j]
+    return Line(mean, slope)
+
+
+@helper
+def _advance(plant: Floats, x: Floats, v: Line, scratch: Floats) -> None:
+    """Replace x by the state at the step's end, for the input v."""
+    n = len(plant) - 2
+    for i in range(n):
+        total = plant[i, n] * v.mean + plant[i, n + 1] * v.slope
+        for j in range(n):
+            total += plant[i, j] * x[j]
+        scratch[i] = total
+    for i in range(n):
+        x[i] = scratch[i]
+
+
+@helper
+def _read(past: Floats, k: int) -> Line:
+    return Line(past[k, MEAN], past[k, SLOPE])
+
+
+@helper
+def _write(past: Floats, k: int, z: Line) -> None:
+    past[k, MEAN] = z.mean
+    past[k, SLOPE] = z.slope
+
+
+@helper
+def _halve(past: Floats, head: int, lag: int) -> int:
+    """Join in pairs the lines that are still needed, at the start of `past`. Returns its new length."""
+    needed = max(lag, 2)
+    for i in range(needed // 2):
+        first = head - needed + 2 * i
+        _write(past, i, lines.joined(_read(past, first), _read(past, first + 1)))
+    return needed // 2
+
+
+@kernel
 def simulate(
     maps: Floats,
     steps: Floats,
-    level: int,
     delay: float,
-    gains: Floats,
-    signal: tuple[float, float, float],
-    stop: tuple[float, float, float],
+    row: Floats,
+    signals: Signals,
+    stop: Stop,
     work: Floats,
-    line: Floats,
+    past: Floats,
     trace: Floats,
-) -> int:
-    """Fill `trace` until the output rests, and return the number of rows; negative if it never did.
+) -> tuple[int, bool]:
+    """Fill `trace` until the output rests. Returns the number of rows, and whether it did rest.
 
-    signal: (setpoint, load, final output).  stop: (tolerance on smoothness, the loop's slowest time, the
-    longest safe step). Longer steps cross slow tails, but can be unstable: any roughness there ends the run.
-    `line` holds the plant's output before the delay, with a row for each step.
+    Each of `steps` is twice the last, and `maps` has the plant's map for each. `past` is the delay line.
     """
-    kp, ki, kd, tf, b, c = gains[0], gains[1], gains[2], gains[3], gains[4], gains[5]
-    r, load, final = signal
-    tolerance, slowest, safe = stop
-    n = maps.shape[1] - 2
-    x, ahead = work[0], work[1]
-    for i in range(n):
+    gains = gains_in(row)
+    r = signals.setpoint
+    x = work[0]
+    scratch = work[1]
+    for i in range(len(x)):
         x[i] = 0.0
-    integral = filtered = time = peak = area = 0.0
-    count = position = quiet = 0
-    head = max(int(delay / steps[level] + 0.5), 2)
+    head = max(int(delay / steps[0] + 0.5), 2)  # the next free row of `past`
     for i in range(head):
-        line[i, 0] = line[i, 1] = 0.0
-    while True:
-        h, m = steps[level], maps[level]
-        lag = int(delay / h + 0.25) if delay > 0.75 * h else 0
-        part = 1.0 if lag else delay / h
-        old, new = _shifted(0.0, part, 1 - part), _shifted(part, 1.0, -part)
-        gone, tilt, ratio = _filter(h, tf if kd else 0.0)
-        rate, rise = kd / h, 1 + 2 * ratio
-        # u = (its value for y = 0) - K y
-        k00, k01 = kp + ki * h / 2 + rate * gone, -ki * h / 6 + rate * (2 - gone * rise)
-        k10, k11 = ki * h / 2 - rate * tilt, kp + rate * tilt * rise
-        # The part of this step's input that reaches y within the step, and the loop that it closes.
-        g00, g01 = new[0] * m[n, n] + new[1] * m[n + 1, n], new[0] * m[n, n + 1] + new[1] * m[n + 1, n + 1]
-        g10, g11 = new[2] * m[n, n] + new[3] * m[n + 1, n], new[2] * m[n, n + 1] + new[3] * m[n + 1, n + 1]
-        s00, s01 = 1 + g00 * k00 + g01 * k10, g00 * k01 + g01 * k11
-        s10, s11 = g10 * k00 + g11 * k10, 1 + g10 * k01 + g11 * k11
-        scale = 1 / (s00 * s11 - s01 * s10)
-        window, smooth = max(lag, 2), 0
-        while smooth < max(lag, 8 if 2 * h <= safe else 120) or position % 2 or level == len(steps) - 1:
-            if count == len(trace):
-                return -count
-            z0 = z1 = 0.0
-            for j in range(n):
-                z0 += m[n, j] * x[j]
-                z1 += m[n + 1, j] * x[j]
-            u0 = integral + (kp * b + ki * h / 2) * r - rate * gone * (filtered - c * r)
-            u1 = ki * h / 2 * r + rate * tilt * (filtered - c * r)
-            p0, p1 = line[head - max(lag, 1), 0], line[head - max(lag, 1), 1]
-            f0 = old[0] * p0 + old[1] * p1 + new[0] * z0 + new[1] * z1 + g00 * (u0 + load) + g01 * u1
-            f1 = old[2] * p0 + old[3] * p1 + new[2] * z0 + new[3] * z1 + g10 * (u0 + load) + g11 * u1
-            y0, y1 = (s11 * f0 - s01 * f1) * scale, (s00 * f1 - s10 * f0) * scale
-            u0 -= k00 * y0 + k01 * y1
-            u1 -= k10 * y0 + k11 * y1
-            integral += ki * h * (r - y0)
-            transient = filtered - (c * r - y0) - rise * y1
-            filtered = c * r - y0 - (1 - 2 * ratio) * y1 + transient * (1 - gone)
-            for i in range(n):
-                total = m[i, n] * (u0 + load) + m[i, n + 1] * u1
-                for j in range(n):
-                    total += m[i, j] * x[j]
-                ahead[i] = total
-            for i in range(n):
-                x[i] = ahead[i]
-            z0 += m[n, n] * (u0 + load) + m[n, n + 1] * u1
-            z1 += m[n + 1, n] * (u0 + load) + m[n + 1, n + 1] * u1
-            rough = abs(z1 - line[head - 1, 1]) + abs(z0 - z1 - line[head - 1, 0] - line[head - 1, 1])
-            line[head, 0], line[head, 1] = z0, z1
-            trace[count, TIME], trace[count, WIDTH] = time + h / 2, h
-            trace[count, OUTPUT], trace[count, SLOPE], trace[count, CONTROL] = y0, y1, u0
-            head, count, position, time = head + 1, count + 1, position + 1, time + h
-            error = abs(z0 - final) + abs(z1)
-            if not error < 1e150 or (h > safe and rough > 4 * tolerance * peak):
-                return -count
-            peak, area = max(peak, abs(z0)), area + error * h
-            smooth = smooth + 1 if rough <= tolerance * peak else 0
-            resting = error * max(slowest, time) <= 0.01 * tolerance * area or error <= 1e-11 * peak
-            quiet = quiet + 1 if resting else 0
-            if quiet > 2 * lag + 12:
-                return count
-        for i in range(window // 2):
-            first = head - window + 2 * i
-            a0, a1, b0, b1 = line[first, 0], line[first, 1], line[first + 1, 0], line[first + 1, 1]
-            line[i, 0], line[i, 1] = (a0 + b0) / 2, 0.75 * (b0 - a0) + (a1 + b1) / 4
-        level, head, position = level + 1, window // 2, position // 2
+        _write(past, i, Line(0.0, 0.0))
+    integral = filtered = 0.0
+    time = peak = area = 0.0
+    rows = quiet = 0
+    position = 0  # the time in steps; the step may double only where this is even
+    for level in range(len(steps)):
+        h = steps[level]
+        plant = maps[level]
+        stage = _stage(plant, h, delay, gains)
+        is_longest = level == len(steps) - 1
+        smooth_needed = max(stage.lag, _SMOOTH_STEPS if 2 * h <= stop.safe_step else _SMOOTH_STEPS_PAST_SAFE)
+        smooth = 0
+        while smooth < smooth_needed or position % 2 == 1 or is_longest:
+            if rows == len(trace):
+                return rows, False
+
+            # y and u depend on each other within the step, so start from what each is without the other.
+            free_z = _free_output(plant, x)
+            free_u = _free_control(stage, gains, r, integral, filtered)
+            free_y = lines.apply(stage.older, _read(past, head - max(stage.lag, 1)))
+            free_y = lines.add_applied(free_y, stage.newer, free_z)
+            free_y = lines.add_applied(free_y, stage.through, Line(free_u.mean + signals.load, free_u.slope))
+            y = lines.solve(stage.closing, free_y)
+            fed_back = lines.apply(stage.feedback, y)
+            u = Line(free_u.mean - fed_back.mean, free_u.slope - fed_back.slope)
+            plant_input = Line(u.mean + signals.load, u.slope)
+            forced_z = lines.apply(stage.direct, plant_input)
+            z = Line(free_z.mean + forced_z.mean, free_z.slope + forced_z.slope)
+
+            integral += gains.ki * h * (r - y.mean)
+            filtered = _next_filtered(stage.filter, filtered, gains.c * r, y)
+            _advance(plant, x, plant_input, scratch)
+            last_z = _read(past, head - 1)
+            _write(past, head, z)
+            write_row(trace, rows, time + h / 2, h, y.mean, y.slope, u.mean)
+            head += 1
+            rows += 1
+            position += 1
+            time += h
+
+            # The kink plus the jump between the last line and this one.
+            roughness = abs(z.slope - last_z.slope) + abs(z.mean - z.slope - last_z.mean - last_z.slope)
+            error = abs(z.mean - signals.final_output) + abs(z.slope)
+            step_too_long = h > stop.safe_step and roughness > _TOO_ROUGH * stop.tolerance * peak
+            if step_too_long or not error < DIVERGED:
+                return rows, False
+            peak = max(peak, abs(z.mean))
+            area += error * h
+            smooth = smooth + 1 if roughness <= stop.tolerance * peak else 0
+            tail_is_small = error * max(stop.slowest, time) <= _TAIL_SHARE * stop.tolerance * area
+            quiet = quiet + 1 if tail_is_small or error <= _ROUNDING * peak else 0
+            if quiet > 2 * stage.lag + _QUIET_STEPS:
+                return rows, True
+        head = _halve(past, head, stage.lag)
+        position //= 2
+    return rows, False

@@ -1,24 +1,82 @@
-"""Simulation of a digital loop. Exported controllers follow the same law, line for line."""
+"""Simulation of a digital loop, sample by sample."""
 
 import math
+from typing import NamedTuple
 
-from control_tuning.simulate.traces import CONTROL, OUTPUT, SLOPE, TIME, WIDTH
+from control_tuning.model.loop import Actuator
+from control_tuning.simulate import law
+from control_tuning.simulate.traces import CONTROL, DIVERGED, OUTPUT, TIME, WIDTH, Signals, write_row
 from eqsolve.core.arrays import Floats
 from eqsolve.core.jit import helper, kernel
 
+# A slow tail that is one exponential is written down instead of simulated.
+_TAIL_CHECK = 32  # samples between looks for one
+_SLOW = 1e-3  # the most that it may decay in a sample
+_MISFIT = 1e-3  # the error allowed in its prediction, as a share of how far it fell
+_ROUNDING = 1e-12
+_TAIL_LENGTH = 14  # time constants, which leave under a millionth
+_TAIL_GROWTH = 1.2  # from one step to the next,
+_TAIL_STEP = 0.03  # up to this share of the time constant
+
+
+class Rest(NamedTuple):
+    """The output rests once it has stayed within a share of its largest error for so many samples."""
+
+    share: float
+    samples: int
+
 
 @helper
-def _add_tail(trace: Floats, k: int, rate: float, final: float, final_control: float) -> int:
-    """Continue the trace from row k as one exponential, in ever longer steps."""
-    start, width = trace[k, TIME], trace[k, WIDTH]
-    time, error, control = start + width / 2, trace[k, OUTPUT] - final, trace[k, CONTROL] - final_control
-    while k + 1 < len(trace) and rate * (time - start) < 14:
-        k, width = k + 1, min(1.2 * width, 0.03 / rate)
-        left = math.exp(-rate * (time - start)) * -math.expm1(-rate * width) / (rate * width)
-        trace[k, TIME], trace[k, WIDTH], trace[k, SLOPE] = time + width / 2, width, 0.0
-        trace[k, OUTPUT], trace[k, CONTROL] = final + error * left, final_control + control * left
+def _output(system: Floats, x: Floats, v: float) -> float:
+    """C x + D v"""
+    n = len(system) - 1
+    y = system[n, n] * v
+    for j in range(n):
+        y += system[n, j] * x[j]
+    return y
+
+
+@helper
+def _advance(system: Floats, x: Floats, v: float, scratch: Floats) -> None:
+    """Replace x by A x + B v."""
+    n = len(system) - 1
+    for i in range(n):
+        total = system[i, n] * v
+        for j in range(n):
+            total += system[i, j] * x[j]
+        scratch[i] = total
+    for i in range(n):
+        x[i] = scratch[i]
+
+
+@helper
+def _decays_at(trace: Floats, k: int, rate: float, final: float) -> bool:
+    """Whether the last quarter of the trace is one slow exponential with this rate."""
+    h = trace[k, WIDTH]
+    error = trace[k, OUTPUT] - final
+    earlier = trace[k - k // 4, OUTPUT] - final
+    miss = abs(error - earlier * math.exp(-rate * h * (k // 4)))
+    return 0 < rate * h < _SLOW and miss <= _MISFIT * abs(error - earlier) + _ROUNDING * abs(error)
+
+
+@helper
+def _add_tail(trace: Floats, k: int, rate: float, signals: Signals) -> int:
+    """Continue the trace from row k as one exponential, in ever longer steps. Returns the rows filled."""
+    start = trace[k, TIME]
+    width = trace[k, WIDTH]
+    output_gap = trace[k, OUTPUT] - signals.final_output
+    control_gap = trace[k, CONTROL] - signals.final_control
+    time = start + width / 2
+    rows = k + 1
+    while rows < len(trace) and rate * (time - start) < _TAIL_LENGTH:
+        width = min(_TAIL_GROWTH * width, _TAIL_STEP / rate)
+        left = math.exp(-rate * (time - start)) * -math.expm1(-rate * width) / (rate * width)  # on average
+        y = signals.final_output + output_gap * left
+        u = signals.final_control + control_gap * left
+        write_row(trace, rows, time + width / 2, width, y, 0.0, u)
         time += width
-    return k + 1 if k + 1 < len(trace) else -len(trace)
+        rows += 1
+    return rows
 
 
 @kernel
@@ -26,79 +84,56 @@ def simulate(
     system: Floats,
     lag: int,
     h: float,
-    gains: Floats,
-    actuator: tuple[float, float, bool],
-    signal: tuple[float, float, float, float],
-    stop: tuple[float, int],
+    row: Floats,
+    actuator: Actuator,
+    signals: Signals,
+    rest: Rest,
     work: Floats,
     trace: Floats,
-) -> int:
-    """Fill `trace` until the output rests, and return the number of rows; negative if it never did.
+) -> tuple[int, bool]:
+    """Fill `trace` until the output rests. Returns the number of rows, and whether it did rest.
 
-    system: [[A, B], [C, D]].  actuator: (low, high, anti-windup).
-    signal: (setpoint, load, final y, final u).
-    stop: the output rests once it has stayed within this share of its largest error for so many samples.
+    `system` is [[A, B], [C, D]], and its input is `lag` samples old.
     """
-    kp, ki, kd, tf, b, c = gains[0], gains[1], gains[2], gains[3], gains[4], gains[5]
-    low, high, anti_windup = actuator
-    r, load, final, final_control = signal
-    n = len(system) - 1
-    x, ahead = work[0], work[1]
-    for i in range(n):
+    gains = law.gains_in(row)
+    r = signals.setpoint
+    load = signals.load
+    feedthrough = system[-1, -1]
+    final_integral = signals.final_control - gains.kp * (gains.b - 1) * r
+    x = work[0]
+    scratch = work[1]
+    for i in range(len(x)):
         x[i] = 0.0
-    integral = derivative = previous = largest = 0.0
-    quiet = matches = 0
+    memory = law.Memory(0.0, 0.0, 0.0)
+    largest = 0.0
+    quiet = 0  # samples in a row with a small error
+    tail_checks = 0  # passed in a row
     for k in range(len(trace)):
-        v = trace[k - lag, CONTROL] + load if 0 < lag <= k else 0.0
-        y = system[n, n] * v
-        for j in range(n):
-            y += system[n, j] * x[j]
-        if lag == 0 and system[n, n] != 0:  # y depends on this very sample's u
-            pull = kp + ki * h + kd / (tf + h)
-            free = (kp * b + ki * h) * r + integral + (tf * derivative + kd * (c * r - previous)) / (tf + h)
-            u = (free - pull * (y + system[n, n] * load)) / (1 + pull * system[n, n])
-            y += system[n, n] * (min(max(u, low), high) + load)
-        derivative = (tf * derivative + kd * (c * r - y - previous)) / (tf + h)
-        previous = c * r - y
-        direct = kp * (b * r - y) + derivative
-        wanted = integral + ki * h * (r - y)
-        if anti_windup:  # integrate only as far as the limit
-            wanted = min(max(wanted, min(integral, low - direct)), max(integral, high - direct))
-        integral = wanted
-        u = min(max(direct + integral, low), high)
-        trace[k, TIME], trace[k, WIDTH], trace[k, OUTPUT], trace[k, SLOPE], trace[k, CONTROL] = (
-            k * h,
-            h,
-            y,
-            0.0,
-            u,
-        )
-        v = u + load if lag == 0 else v
-        for i in range(n):
-            total = system[i, n] * v
-            for j in range(n):
-                total += system[i, j] * x[j]
-            ahead[i] = total
-        for i in range(n):
-            x[i] = ahead[i]
-        error = abs(y - final)
-        if not error < 1e150:
-            return -k
+        plant_input = trace[k - lag, CONTROL] + load if 0 < lag <= k else 0.0
+        y = _output(system, x, plant_input)
+        if lag == 0 and feedthrough != 0:  # y depends on this very sample's u
+            u = law.solve_for_control(gains, h, memory, r, y + feedthrough * load, feedthrough)
+            y += feedthrough * (law.clip(u, actuator.low, actuator.high) + load)
+        u, memory = law.step(gains, actuator, h, memory, r, y)
+        write_row(trace, k, k * h, h, y, 0.0, u)
+        if lag == 0:
+            plant_input = u + load
+        _advance(system, x, plant_input, scratch)
+
+        error = abs(y - signals.final_output)
+        if not error < DIVERGED:
+            return k, False
         largest = max(largest, error)
-        quiet = quiet + 1 if error <= stop[0] * largest else 0
-        if quiet > max(stop[1], k // 8):
-            return k + 1
-        if ki != 0 and k % 32 == 0 and k > stop[1]:
+        quiet = quiet + 1 if error <= rest.share * largest else 0
+        if quiet > max(rest.samples, k // 8):  # a long response needs a long rest to be believed
+            return k + 1, True
+
+        if gains.ki != 0 and k % _TAIL_CHECK == 0 and k > rest.samples:
             # The integral's final value tells how fast a lone slow mode must decay. If it does, skip ahead.
-            rate = ki * (r - y) / (final_control - kp * (b - 1) * r - integral)
-            earlier = trace[k - k // 4, OUTPUT] - final
-            miss = abs(y - final - earlier * math.exp(-rate * h * (k // 4)))
-            fits = (
-                0 < rate * h < 1e-3
-                and low < u < high
-                and miss <= 1e-3 * abs(y - final - earlier) + 1e-12 * error
-            )
-            matches = matches + 1 if fits else 0
-            if 32 * matches > k // 4:
-                return _add_tail(trace, k, rate, final, final_control)
-    return -len(trace)
+            rate = gains.ki * (r - y) / (final_integral - memory.integral)
+            is_tail = actuator.low < u < actuator.high and _decays_at(trace, k, rate, signals.final_output)
+            tail_checks = tail_checks + 1 if is_tail else 0
+            if _TAIL_CHECK * tail_checks > k // 4:
+                rows = _add_tail(trace, k, rate, signals)
+                return rows, rows < len(trace)
+    return len(trace), False

@@ -13,9 +13,8 @@ from eqsolve.core import progress
 from control_tuning.simulate import traces
 
 with progress.shown():
-    figures = np.zeros(7)
-    traces.measure(np.array([[0.0, 2.0, 0.5, 0.0, 0.0]]), 1, 1.0, figures)
-print(figures[traces.IAE], traces.__file__)
+    figures = traces.measure(np.array([[0.0, 2.0, 0.5, 0.0, 0.0]]), 1.0)
+print(figures.iae, traces.__file__)
 """
 
 

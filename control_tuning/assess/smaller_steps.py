@@ -4,36 +4,28 @@ Saturation can hide overshoot as well as cause it, so the worst step may be of a
 """
 
 import functools
-from typing import NamedTuple
 
 import numpy as np
 
+from control_tuning.assess.costs import Trial
+from control_tuning.records.figures import WorstStep
 from control_tuning.simulate import traces
-from control_tuning.simulate.simulator import UNSATURATED, Simulator
+from control_tuning.simulate.simulator import UNSATURATED
 from eqsolve.core.arrays import Floats, Ints
 
 _SMALLEST = 1e-6  # share of the stated step
 _SIZES = 16  # spaced evenly in their logarithms, and as many again spaced evenly
-_ZOOMS = 7
-_WIDE_ZOOMS = 2
+_ZOOMS = 7  # each halves the gaps beside the steps that overshoot most
+_WIDE_ZOOMS = 2  # the first ones do so for all that are high, and the rest for the humps alone
 _HIGH = 0.9  # of the greatest overshoot so far
 _MOST_HUMPS = 4
 
 
-class WorstStep(NamedTuple):
-    overshoot: float
-    share: float  # of the stated step
-
-
-def overshoot_at(simulator: Simulator, row: Floats, crossover: float, share: float) -> float:
-    return float(simulator.run(row, crossover, load=False, share=share).figures[traces.OVERSHOOT])
-
-
-def _first_saturating(simulator: Simulator, row: Floats, crossover: float) -> float:
+def _first_saturating(trial: Trial) -> float:
     """The share below which all steps have one shape. A limit at zero acts alike on every step."""
-    control = simulator.run(row, crossover, load=False, share=_SMALLEST).trace[:, traces.CONTROL]
-    low, high, _ = simulator.task.unit_actuator
-    demands = [(control / end).max(initial=0) for end in (low, high) if end]
+    control = trial.setpoint_step(_SMALLEST).trace[:, traces.CONTROL]
+    actuator = trial.simulator.loop.unit_actuator
+    demands = [(control / end).max(initial=0) for end in (actuator.low, actuator.high) if end]
     return max(1 / max(1.0, *demands), _SMALLEST)
 
 
@@ -43,13 +35,18 @@ def _telling(overshoots: Floats, humps_only: bool) -> Ints:
     if not humps_only:
         return high
     padded = np.pad(overshoots, 1)
-    humps = high[(overshoots[high] >= padded[high]) & (overshoots[high] > padded[high + 2])]
+    before = padded[high]
+    after = padded[high + 2]
+    humps = high[(overshoots[high] >= before) & (overshoots[high] > after)]
     return humps[np.argsort(overshoots[humps])[-_MOST_HUMPS:]]
 
 
-def worst_step(simulator: Simulator, row: Floats, crossover: float) -> WorstStep:
-    measured = functools.cache(functools.partial(overshoot_at, simulator, row, crossover))
-    first = _first_saturating(simulator, row, crossover)
+def worst_step(trial: Trial) -> WorstStep:
+    @functools.cache
+    def measured(share: float) -> float:
+        return trial.setpoint_step(share).figures.overshoot
+
+    first = _first_saturating(trial)
     shares = np.union1d(np.geomspace(first, 1, _SIZES), np.linspace(first, 1, _SIZES))
     # Sampling makes the overshoot a sawtooth in the step's size, so all high parts are halved at first.
     for zoom in range(_ZOOMS):

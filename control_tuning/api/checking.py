@@ -1,0 +1,143 @@
+"""The arguments of `tune`, `evaluate` and `compare`, checked and completed with defaults."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from control_tuning.api import servo
+from control_tuning.api.identifying import Fit, record_of
+from control_tuning.api.keywords import Keywords, checked_sample_time, given_or, numbers
+from control_tuning.assess.costs import NAMED_COSTS, Cost, OwnCost
+from control_tuning.assess.task import Task
+from control_tuning.design.minimiser import Settings
+from control_tuning.exchange.reading import read_plant
+from control_tuning.model.limits import KINDS, Limit
+from control_tuning.model.loop import Actuator, Loop
+from control_tuning.model.plant import Plant
+from control_tuning.model.process import Process
+from control_tuning.model.scales import default_bandwidth
+from eqsolve.core.arrays import Seed, generator
+from eqsolve.core.errors import InputError, one_of, real
+from eqsolve.optimize.driver import METHODS
+
+COSTS = ("balanced", "weighted", "iae", "ise", "itae", "load-iae")
+CONTROLLERS = ("pid", "pi", "pd", "p")
+_MS = 1.6
+_OVERSHOOT = 10.0  # percent
+_ROLL_OFF = 3  # times the bandwidth
+_FILTER = 10.0
+# The range of each limit that is not simply above zero.
+_RANGES: dict[str, dict[str, Any]] = {
+    "ms": {"least": 1.0},
+    "gain_margin": {"least": 1.0},
+    "overshoot": {"least": 0.0},
+    "phase_margin": {"above": 0, "most": 180},
+}
+
+
+def _actuator(keywords: Keywords) -> Actuator:
+    limit = given_or(keywords.limit, math.inf)
+    if np.ndim(limit) == 0:
+        high = real("limit", limit, above=0, infinite=True)
+        low = -high
+    else:
+        low, high = numbers("limit", limit, (2,), "a number or a pair (low, high)", infinite=True).tolist()
+    if not (low <= 0 <= high and low < high):
+        raise InputError(
+            "limit is measured from the operating point, so it needs low <= 0 <= high and low < high."
+        )
+    return Actuator(low, high, bool(given_or(keywords.anti_windup, True)))
+
+
+def _loop(plant: Plant, keywords: Keywords, default_sample_time: float) -> Loop:
+    h = default_sample_time if keywords.sample_time is None else checked_sample_time(keywords.sample_time)
+    process = Process(plant, h)
+    step = real("step", given_or(keywords.step, 1.0))
+    if step == 0:
+        raise InputError("step is the size of the setpoint change, and must not be zero.")
+    return Loop(process, _actuator(keywords), step)
+
+
+def _controller(keywords: Keywords) -> str:
+    controller = given_or(keywords.controller, "pid")
+    if isinstance(controller, str):
+        controller = controller.lower()
+    return one_of("controller", controller, CONTROLLERS)
+
+
+def _default_limits(keywords: Keywords, plant: Plant) -> list[Limit]:
+    """Those that the user has neither replaced nor lifted."""
+    bandwidth = default_bandwidth(plant)
+    values = {"ms": _MS, "bandwidth": bandwidth}
+    if keywords.bandwidth is None:
+        values["roll_off"] = _ROLL_OFF * bandwidth
+    if keywords.cost in (None, "balanced"):
+        values["overshoot"] = _OVERSHOOT
+    return [
+        Limit(name, value, stated=False) for name, value in values.items() if name not in keywords.given()
+    ]
+
+
+def _stated_limits(keywords: Keywords) -> list[Limit]:
+    given = keywords.given()
+    limits = []
+    for name, kind in KINDS.items():
+        if name in given:
+            value = real(name, given[name], infinite=not kind.is_floor, **_RANGES.get(name, {"above": 0}))
+            if value < math.inf:  # infinity only lifts a default
+                limits.append(Limit(name, value, stated=True))
+    return limits
+
+
+def _setpoint_weights(keywords: Keywords) -> tuple[float, float] | None:
+    value = given_or(keywords.setpoint_weights, False)
+    if isinstance(value, bool):
+        return None if value else (1.0, 1.0)
+    b, c = numbers("setpoint_weights", value, (2,), "True, or a pair (b, c)").tolist()
+    return b, c
+
+
+def read_task(plant: Any, keywords: Keywords) -> Task:
+    if keywords.preset is not None:
+        plant, keywords = servo.with_preset(plant, keywords)
+    elif plant is None:
+        raise InputError('There is no plant. Give one, such as "exp(-2s)/(10s+1)", or the preset servo.')
+    choice = given_or(keywords.cost, "balanced")
+    if not callable(choice):
+        one_of("cost", choice, COSTS)
+
+    cost: Cost
+    if servo.is_chosen(keywords):  # the paper's experiment has a box, and neither limits nor a filter
+        model = read_plant(plant, keywords.delay)
+        loop = _loop(model, keywords, servo.default_sample_time(model))
+        cost = servo.read_cost(keywords, loop.process)
+        box = servo.read_box(keywords, loop.process)
+        default_limits = []
+        default_filter = math.inf
+    else:
+        servo.refuse_own_keywords(keywords)
+        loop = _loop(read_plant(plant, keywords.delay), keywords, default_sample_time=0.0)
+        cost = OwnCost(choice) if callable(choice) else NAMED_COSTS[choice]
+        box = None
+        default_limits = _default_limits(keywords, loop.plant)
+        default_filter = _FILTER
+    return Task(
+        loops=(loop,),
+        controller=_controller(keywords),
+        cost=cost,
+        limits=(*default_limits, *_stated_limits(keywords)),
+        filter=real("filter", given_or(keywords.filter, default_filter), above=0, infinite=True),
+        filter_stated=keywords.filter is not None,
+        setpoint_weights=_setpoint_weights(keywords),
+        box=box,
+        fit=record_of(plant) if isinstance(plant, Fit) else None,
+    )
+
+
+def read_settings(method: str, polish: bool, options: Mapping[str, Any] | None, rng: Seed) -> Settings:
+    one_of("method", method, METHODS)
+    if options is not None and not isinstance(options, Mapping):
+        raise InputError(f"options must be a dict, not {type(options).__name__}.")
+    return Settings(method, bool(polish), options or {}, generator(rng))

@@ -1,0 +1,127 @@
+"""What is measured of one controller: its figures and responses on each loop, and the worst case."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass, fields
+from typing import NamedTuple
+
+from control_tuning.model.controller import PID
+from control_tuning.model.limits import TOLERANCE, Limit
+from control_tuning.records.notes import Note
+from eqsolve.core.arrays import Floats
+
+_NEARLY_ZERO = 1e-300  # stands in for a gain that may fall all the way
+
+
+class Response(NamedTuple):
+    """A simulated step response, measured from the operating point."""
+
+    time: Floats
+    output: Floats
+    control: Floats
+
+
+class WorstStep(NamedTuple):
+    """The setpoint step, up to the stated one, after which a saturating loop overshoots most."""
+
+    overshoot: float
+    share: float  # of the stated step
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Figures:
+    """A figure that does not apply is NaN. The names are also the JSON keys."""
+
+    cost: float = math.nan
+    ms: float = math.nan  # peak sensitivity
+    mt: float = math.nan  # peak complementary sensitivity
+    phase_margin: float = math.nan  # degrees; the least over all crossovers
+    gain_margin: float = math.nan  # the gain may grow by this ratio
+    gain_margin_low: float = math.nan  # or fall to this ratio
+    delay_margin: float = math.nan  # seconds
+    crossover: float = math.nan  # rad/s; where the phase margin is
+    phase_crossover: float = math.nan  # where the gain margin is
+    bandwidth: float = math.nan  # the highest crossover
+    roll_off: float = math.nan  # the highest frequency at which the loop's gain is a half
+    noise_gain: float = math.nan  # the controller's gain at the highest frequency
+    overshoot: float = math.nan  # percent
+    rise_time: float = math.nan  # seconds, from 10 to 90%
+    settling_time: float = math.nan  # seconds, to within 2%
+    iae: float = math.nan  # after a unit setpoint step
+    load_iae: float = math.nan  # after a unit load step
+    steady_state_error: float = math.nan  # as a share of the step
+    peak_control: float = math.nan  # after the stated setpoint step
+
+
+def by_name(figures: Figures) -> dict[str, float]:
+    return {field.name: getattr(figures, field.name) for field in fields(Figures)}
+
+
+@dataclass(frozen=True)
+class Assessment:
+    """One controller on one loop."""
+
+    stable: bool = False
+    settles: bool = False  # False if the actuator's limits keep the output from the setpoint
+    figures: Figures = Figures()
+    terms: dict[str, float] | None = None  # of a cost that is a sum
+    setpoint: Response | None = None
+    load: Response | None = None
+    worst_step: WorstStep | None = None  # if the actuator has limits, and the overshoot has one
+    notes: tuple[Note, ...] = ()
+
+    def figure(self, limit: Limit) -> float:
+        """The figure that this limit applies to."""
+        figures = self.figures
+        if limit.name == "gain_margin":  # in whichever direction is nearer
+            return min(figures.gain_margin, 1 / (figures.gain_margin_low or _NEARLY_ZERO))
+        if limit.name == "overshoot" and self.worst_step:
+            return self.worst_step.overshoot
+        return getattr(figures, limit.kind.figure)
+
+
+def _greatest(values: Iterable[float]) -> float:
+    """A figure that is missing on any loop is missing in the worst case."""
+    listed = list(values)
+    return math.nan if any(map(math.isnan, listed)) else max(listed)
+
+
+@dataclass(frozen=True)
+class WorstCase:
+    """One controller on every loop of a task. With the defaults, it says that none was found."""
+
+    gains: PID | None = None
+    loops: tuple[Assessment, ...] = (Assessment(),)
+
+    @property
+    def nominal(self) -> Assessment:
+        return self.loops[0]
+
+    @property
+    def stable(self) -> bool:
+        return all(loop.stable for loop in self.loops)
+
+    @property
+    def settles(self) -> bool:
+        return all(loop.settles for loop in self.loops)
+
+    @property
+    def cost(self) -> float:
+        return _greatest(loop.figures.cost for loop in self.loops)
+
+    def figure(self, limit: Limit) -> float:
+        """The worst value of the figure that this limit applies to."""
+        figures = [loop.figure(limit) for loop in self.loops]
+        if limit.kind.is_floor:
+            return -_greatest(-figure for figure in figures)
+        return _greatest(figures)
+
+    def excess(self, limit: Limit) -> float:
+        """Above zero if the limit is broken."""
+        return limit.excess(self.figure(limit))
+
+    def meets(self, limit: Limit) -> bool:
+        return self.stable and self.excess(limit) <= TOLERANCE
+
+    def meets_all(self, limits: Iterable[Limit]) -> bool:
+        return all(self.meets(limit) for limit in limits)

@@ -1,0 +1,115 @@
+"""A fitted model in words, tables and plain data."""
+
+import dataclasses
+from typing import Any
+
+from control_tuning.records import logs
+from control_tuning.records.logs import FittedModel
+from control_tuning.records.notes import Note
+from control_tuning.views.formulas import typeset
+from eqsolve.core.words import plural
+from eqsolve.present.blocks import Block, Cell, Formulas, Notes, Table, strict
+
+METHOD = (
+    "Gain, time constants, dead time and baseline are fitted by least squares to the model's exact "
+    "response, with the input held between rows. The intervals allow for residuals that are correlated."
+)
+
+
+def in_words(note: Note) -> str:
+    match note:
+        case logs.ColumnsTaken(labels):
+            return (
+                f"Columns taken: time is {labels.time}, the input is {labels.input} "
+                f"and the output is {labels.output}."
+            )
+        case logs.LinesLeftOut(count, line):
+            return f"Left out: {plural(count, 'line')} without data, from line {line}."
+        case logs.TimeUnitTaken(unit):
+            return f"The times are taken to be in {unit}. The model and the gains are in seconds."
+        case logs.ValuesMissing(rows, line):
+            return f"A value is missing in {plural(rows, 'row')}, from line {line}; the fit does without."
+        case logs.CoarseClock():
+            return "Many rows share a time stamp, so the clock is too coarse for the dead time to be exact."
+        case logs.StepAssumed(level):
+            return (
+                f"The input is {level:g} throughout, so it is assumed to have stepped from 0 at the first "
+                "row. Set input_before (--input-before) if not."
+            )
+        case logs.AnotherInput(label):
+            return (
+                f"Column {label} looks like another input, and it moved during the test. "
+                "If it acts on the output, the fit is biased."
+            )
+        case logs.NoResponse():
+            return (
+                "The log is too noisy, or the output does not follow this input: "
+                "even the gain's sign is in doubt."
+            )
+        case logs.MayLevelOff():
+            return (
+                "The model is an integrator. If the output would level off in time, "
+                "the test is too short to show it."
+            )
+        case logs.TooShort(duration, needed):
+            return (
+                f"The test is too short to fix the gain and time constant well: it ends {duration:.3g} s "
+                f"after the input first moves, and the model needs {needed:.3g} s to settle."
+            )
+        case logs.TooCoarse():
+            return "The output settles within a sample, so the log is too coarse to fix the time constant."
+        case logs.PatternMissed():
+            return (
+                "The model misses the data in a pattern: a disturbance, a nonlinearity or a wrong form. "
+                "Look at the plot."
+            )
+        case logs.TooNoisy():
+            return "The log is too noisy to fix the model well. Repeat the test with a larger step."
+    raise NotImplementedError(f"{note} has no wording.")
+
+
+def notes(fit: FittedModel) -> list[str]:
+    return [in_words(note) for note in fit.notes]
+
+
+def as_dict(fit: FittedModel) -> dict[str, Any]:
+    return strict(
+        {
+            "model": fit.model,
+            "gain": fit.gain,
+            "time_constants": fit.time_constants,
+            "damping": fit.damping,
+            "delay": fit.delay,
+            "baseline": fit.baseline,
+            "rmse": fit.rmse,
+            "uncertainty": dataclasses.asdict(fit.uncertainty),
+            "plant": fit.plant,
+            "responds": fit.responds,
+            "input_before": fit.log.input_before,
+            "columns": fit.log.names,
+            "notes": notes(fit),
+        }
+    )
+
+
+def table(fit: FittedModel) -> Table:
+    errors = fit.uncertainty
+    rows: list[tuple[Cell, ...]] = [("gain", fit.gain, errors.gain)]
+    if fit.damping:
+        rows.append(("1 / natural frequency, s", fit.time_constants[0], errors.time_constants[0]))
+        rows.append(("damping", fit.damping, None))
+    else:
+        for time, error in zip(fit.time_constants, errors.time_constants, strict=True):
+            rows.append(("time constant, s", time, error))
+    rows.append(("dead time, s", fit.delay, errors.delay))
+    rows.append(("baseline", fit.baseline, errors.baseline))
+    rows.append(("RMSE", fit.rmse, None))
+    return Table("", ["parameter", "value", "uncertainty (95%)"], rows)
+
+
+def blocks(fit: FittedModel | None) -> list[Block]:
+    if fit is None:
+        return []
+    title = f"Fitted model ({fit.model})"
+    formula = Formulas(title, [f"G(s) = {fit.plant}"], [f"G(s) = {typeset(fit.plant)}"])
+    return [formula, table(fit), Notes(notes(fit))]
