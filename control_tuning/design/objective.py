@@ -34,7 +34,8 @@ class Aim:
         self.in_time = [limit for limit in self.limits if limit.kind.in_time]
         self.in_frequency = [limit for limit in self.limits if not limit.kind.in_time]
         self.goal_in_time = goal if goal and goal.kind.in_time else None
-        self.minds_overshoot = any(limit.name == "overshoot" for limit in (*self.limits, goal) if limit)
+        self.with_goal = (*self.limits, goal) if goal else self.limits
+        self.minds_overshoot = any(limit.name == "overshoot" for limit in self.with_goal)
 
 
 class _SetpointRuns(NamedTuple):
@@ -86,10 +87,10 @@ class LoopObjective:
         return np.fmin(self._cost.terms(self._loop, rows).sum(axis=0), np.inf)  # NaN becomes infinite
 
     def screen_scores(self, rows: Floats, aim: Aim) -> Floats:
-        return self._frequency_scores(rows, self._screen(rows), aim)
+        return self._frequency_scores(rows, self._screen(rows, aim.with_goal), aim)
 
     def scores(self, rows: Floats, aim: Aim) -> Floats:
-        screened = self._screen(rows)
+        screened = self._screen(rows, aim.with_goal)
         scores = self._frequency_scores(rows, screened, aim)
         known = self._known_values(rows, screened, aim)
         crossovers = screened.bandwidth.tolist()

@@ -81,16 +81,20 @@ def _open_loop(grid: Floats, sharp: int, gains: Floats, real: Floats, imag: Floa
 @helper
 def _is_stable(grid: Floats, sharp: int, real: Floats, imag: Floats) -> bool:
     """Whether (1 + L) times the unwinding factor starts and ends on the right, with no turn around zero."""
+    unwinding_real = grid[UNWINDING_REAL]
+    unwinding_imag = grid[UNWINDING_IMAG]
+    for i in range(sharp, len(real)):  # where the phase is blurred, the gain must be below 1
+        if not real[i] * real[i] < 1:
+            return False
+    last_x = (1 + real[0]) * unwinding_real[0] - imag[0] * unwinding_imag[0]
+    last_y = (1 + real[0]) * unwinding_imag[0] + imag[0] * unwinding_real[0]
+    if not last_x > 0:
+        return False
     turns = 0
-    last_x = last_y = 0.0
     for i in range(len(real)):
-        x = (1 + real[i]) * grid[UNWINDING_REAL, i] - imag[i] * grid[UNWINDING_IMAG, i]
-        y = (1 + real[i]) * grid[UNWINDING_IMAG, i] + imag[i] * grid[UNWINDING_REAL, i]
-        if i == 0 and not x > 0:
-            return False
-        if i >= sharp and not real[i] * real[i] < 1:
-            return False
-        if i > 0 and (y > 0) != (last_y > 0):
+        x = (1 + real[i]) * unwinding_real[i] - imag[i] * unwinding_imag[i]
+        y = (1 + real[i]) * unwinding_imag[i] + imag[i] * unwinding_real[i]
+        if (y > 0) != (last_y > 0):
             passes_on_the_left = (x * last_y - last_x * y) * (last_y - y) < 0
             if passes_on_the_left:
                 turns += 1 if y > 0 else -1
@@ -165,9 +169,10 @@ def _near_crossings(omega: Floats, real: Floats, imag: Floats, inverse: Floats) 
 
 
 @kernel
-def scan(grid: Floats, sharp: int, rows: Floats, work: Floats, out: Floats) -> None:
-    """Fill a column of `out` for each row of gains.
+def scan(grid: Floats, sharp: int, rows: Floats, with_extras: bool, work: Floats, out: Floats) -> None:
+    """Fill a column of `out` for each row of gains. An unstable loop gets no figures.
 
+    Mt and the gain margin are seldom limited, and are found only `with_extras`.
     From index `sharp` on, the dead time turns the phase too fast for the grid, and the worst is assumed.
     """
     omega = grid[OMEGA]
@@ -178,16 +183,21 @@ def scan(grid: Floats, sharp: int, rows: Floats, work: Floats, out: Floats) -> N
     inverse_l = work[4]  # 1/|L|^2
     for p in range(len(rows)):
         _open_loop(grid, sharp, rows[p], real, imag)
+        stable = _is_stable(grid, sharp, real, imag)
+        out[STABLE, p] = stable
+        if not stable:
+            continue
         for i in range(len(omega)):
             inverse_s[i] = (1 + real[i]) * (1 + real[i]) + imag[i] * imag[i]
             inverse_l[i] = 1 / (real[i] * real[i] + imag[i] * imag[i])
-            inverse_t[i] = inverse_s[i] * inverse_l[i]
         crossed = _crossings(omega, real, imag)
         near = _near_crossings(omega, real, imag, inverse_l)
         out[MS, p] = 1 / math.sqrt(_least(omega, inverse_s))
-        out[MT, p] = 1 / math.sqrt(_least(omega, inverse_t))
         out[PHASE_MARGIN, p] = min(crossed.phase_margin, near.phase_margin) * 180 / math.pi
-        out[GAIN_MARGIN, p] = _gain_margin(sharp, real, imag)
         out[BANDWIDTH, p] = max(crossed.bandwidth, near.bandwidth)
         out[ROLL_OFF, p] = max(crossed.roll_off, near.roll_off)
-        out[STABLE, p] = _is_stable(grid, sharp, real, imag)
+        if with_extras:
+            for i in range(len(omega)):
+                inverse_t[i] = inverse_s[i] * inverse_l[i]
+            out[MT, p] = 1 / math.sqrt(_least(omega, inverse_t))
+            out[GAIN_MARGIN, p] = _gain_margin(sharp, real, imag)

@@ -1,6 +1,7 @@
 """Frequency figures of many candidates at once, on a fixed grid. The final answer is checked exactly."""
 
 import math
+from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -19,7 +20,7 @@ _RESONANCE_DENSITY = 2  # times that of the rest of the grid
 
 
 class Screened(NamedTuple):
-    """Each field has an entry for each candidate."""
+    """Each field has an entry for each candidate. The figures of an unstable one are NaN."""
 
     stable: Any
     ms: Floats
@@ -42,9 +43,11 @@ class Screen:
         self._sharp = int((turned < turns).sum())
         self._work = np.empty((scanning.WORK_ROWS, len(turned)))
 
-    def __call__(self, rows: Floats) -> Screened:
-        out = np.empty((scanning.FIGURE_ROWS, len(rows)))
-        scanning.scan(self._grid, self._sharp, rows, self._work, out)
+    def __call__(self, rows: Floats, limits: Iterable[Limit]) -> Screened:
+        """Figures that none of these limits needs may be left as NaN."""
+        with_extras = any(limit.name in ("mt", "gain_margin") for limit in limits)
+        out = np.full((scanning.FIGURE_ROWS, len(rows)), np.nan)
+        scanning.scan(self._grid, self._sharp, rows, with_extras, self._work, out)
         return Screened(
             stable=out[scanning.STABLE] > 0,
             ms=out[scanning.MS],

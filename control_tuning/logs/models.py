@@ -66,16 +66,15 @@ def _second_order(lag: float, shape: float, span: float) -> tuple[float, float, 
 
 
 @helper
-def _held(state: _State, level: float, span: float, dynamics: Floats, integrating: bool) -> _State:
+def _held(state: _State, level: float, span: float, lag: float, shape: float, integrating: bool) -> _State:
     """The state after the input has stayed at `level` for `span`."""
     y, rate = state
-    lag = dynamics[LAG]
     if integrating:
         gone = -math.expm1(-span / lag) if lag > 0 else 1.0
         return _State(y + level * span + (rate - level) * lag * gone, rate + (level - rate) * gone)
-    if dynamics[SHAPE] < _ONE_LAG:
+    if shape < _ONE_LAG:
         return _State(level + (y - level) * math.exp(-span / lag), rate)
-    a, b, c, d = _second_order(lag, dynamics[SHAPE], span)
+    a, b, c, d = _second_order(lag, shape, span)
     return _State(level + a * (y - level) + b * rate, c * (y - level) + d * rate)
 
 
@@ -84,16 +83,20 @@ def respond(
     times: Floats, switches: Floats, levels: Floats, dynamics: Floats, integrating: bool, out: Floats
 ) -> None:
     """Fill `out` with the output at `times`, for an input that takes `levels` at the times `switches`."""
+    lag = dynamics[LAG]
+    shape = dynamics[SHAPE]
+    delay = dynamics[DELAY]
     state = _State(0.0, 0.0)
     level = now = 0.0
     switch = 0
     for i in range(len(times)):
-        while switch < len(switches) and switches[switch] + dynamics[DELAY] < times[i]:
-            arrival = switches[switch] + dynamics[DELAY]
-            state = _held(state, level, arrival - now, dynamics, integrating)
-            now = arrival
+        while True:  # from one arrival of a switch to the next, and then on to this time
+            switching = switch < len(switches) and switches[switch] + delay < times[i]
+            until = switches[switch] + delay if switching else times[i]
+            state = _held(state, level, until - now, lag, shape, integrating)
+            now = until
+            if not switching:
+                break
             level = levels[switch]
             switch += 1
-        state = _held(state, level, times[i] - now, dynamics, integrating)
-        now = times[i]
         out[i] = state.y

@@ -13,7 +13,7 @@ from control_tuning.simulate.law import Gains, gains_in
 from control_tuning.simulate.lines import Line, Map
 from control_tuning.simulate.traces import DIVERGED, Signals, write_row
 from eqsolve.core.arrays import Floats
-from eqsolve.core.jit import helper, kernel
+from eqsolve.core.jit import helper
 
 MEAN, SLOPE = range(2)  # the columns of the delay line
 _NO_FILTER = 1e-15  # of the step: a faster filter is none
@@ -150,7 +150,7 @@ def _halve(past: Floats, head: int, lag: int) -> int:
     return needed // 2
 
 
-@kernel
+@helper
 def simulate(
     maps: Floats,
     steps: Floats,

@@ -1,7 +1,6 @@
 """Simulation of a digital loop, sample by sample."""
 
 import math
-from typing import NamedTuple
 
 from control_tuning.model.loop import Actuator
 from control_tuning.simulate import law
@@ -17,13 +16,6 @@ _ROUNDING = 1e-12
 _TAIL_LENGTH = 14  # time constants, which leave under a millionth
 _TAIL_GROWTH = 1.2  # from one step to the next,
 _TAIL_STEP = 0.03  # up to this share of the time constant
-
-
-class Rest(NamedTuple):
-    """The output rests once it has stayed within a share of its largest error for so many samples."""
-
-    share: float
-    samples: int
 
 
 @helper
@@ -85,16 +77,21 @@ def simulate(
     lag: int,
     h: float,
     row: Floats,
-    actuator: Actuator,
-    signals: Signals,
-    rest: Rest,
+    actuator_values: tuple[float, float, bool],
+    signal_values: tuple[float, ...],
+    resting_share: float,
+    resting_samples: int,
     work: Floats,
     trace: Floats,
 ) -> tuple[int, bool]:
     """Fill `trace` until the output rests. Returns the number of rows, and whether it did rest.
 
-    `system` is [[A, B], [C, D]], and its input is `lag` samples old.
+    `system` is [[A, B], [C, D]], and its input is `lag` samples old. The output rests once its error has
+    stayed within `resting_share` of its largest for `resting_samples`. Named tuples arrive as plain ones,
+    which Numba takes in far sooner.
     """
+    actuator = Actuator(*actuator_values)
+    signals = Signals(*signal_values)
     gains = law.gains_in(row)
     r = signals.setpoint
     load = signals.load
@@ -124,11 +121,11 @@ def simulate(
         if not error < DIVERGED:
             return k, False
         largest = max(largest, error)
-        quiet = quiet + 1 if error <= rest.share * largest else 0
-        if quiet > max(rest.samples, k // 8):  # a long response needs a long rest to be believed
+        quiet = quiet + 1 if error <= resting_share * largest else 0
+        if quiet > max(resting_samples, k // 8):  # a long response needs a long rest to be believed
             return k + 1, True
 
-        if gains.ki != 0 and k % _TAIL_CHECK == 0 and k > rest.samples:
+        if gains.ki != 0 and k % _TAIL_CHECK == 0 and k > resting_samples:
             # The integral's final value tells how fast a lone slow mode must decay. If it does, skip ahead.
             rate = gains.ki * (r - y) / (final_integral - memory.integral)
             is_tail = actuator.low < u < actuator.high and _decays_at(trace, k, rate, signals.final_output)

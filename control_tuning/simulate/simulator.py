@@ -152,10 +152,16 @@ class Simulator:
     ) -> tuple[int, bool]:
         hidden_lag = len(self._plant.den) if self._plant.dt else 0  # its states may be dead time
         swing = int(min(_RESTING_PHASE / crossover / process.h, _MOST_RESTING_SAMPLES))
-        rest = sampled.Rest(
-            share=_RESTING_ERROR * self._accuracy.tolerance,
-            samples=2 * (process.lag + hidden_lag) + _RESTING_SAMPLES + swing,
-        )
+        resting_samples = 2 * (process.lag + hidden_lag) + _RESTING_SAMPLES + swing
         return sampled.simulate(
-            process.packed, process.lag, process.h, row, actuator, signals, rest, self._work, self._trace
+            process.packed,
+            process.lag,
+            process.h,
+            row,
+            (actuator.low, actuator.high, actuator.anti_windup),
+            tuple(signals),
+            _RESTING_ERROR * self._accuracy.tolerance,
+            resting_samples,
+            self._work,
+            self._trace,
         )
