@@ -1,8 +1,10 @@
 import control
 import numpy as np
 import pytest
+from coded_notes import note_of
 
 from control_tuning import PID, compare, evaluate, tune
+from control_tuning.records import notes
 
 BEST = 23.564210
 
@@ -37,7 +39,8 @@ def simulate_with_control(plant, gains, limit, h, samples):
 @pytest.mark.parametrize("limit", [10, 1e6])
 @pytest.mark.parametrize("den", [[1, 50, 0], [0.002, 1.1, 55, 100]])
 def test_kernels_match_python_control(limit, den):
-    gains, plant = PID(15, 0.8, 0.1), control.tf([400], den)
+    gains = PID(15, 0.8, 0.1)
+    plant = control.tf([400], den)
     y, u = simulate_with_control(plant, gains, limit, 0.001, 150)
     assert (np.abs(u).max() == limit) == (limit == 10)
     result = evaluate(
@@ -65,7 +68,8 @@ def test_the_result_carries_systems_and_says_that_the_box_binds():
     assert result.plant.dt == result.controller.dt == 0.001
     z = np.exp(0.1j)
     assert result.closed_loop(z) == pytest.approx(control.feedback(result.controller * result.plant)(z))
-    assert "wall" in result.notes[0] and "ki is zero" in result.notes[1]
+    assert "kp" in [wall.gain for wall in note_of(result, notes.OnWalls).walls]
+    assert note_of(result, notes.IntegralUnrewarded)
 
 
 def test_compare_counts_evaluations():

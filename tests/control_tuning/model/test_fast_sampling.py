@@ -3,9 +3,11 @@ import math
 import control
 import numpy as np
 import pytest
+from coded_notes import note_of
 from generated_loops import check_fast_sampled, check_in_z
 
 from control_tuning import PID, InputError, evaluate
+from control_tuning.records import notes
 
 
 def lags(order):
@@ -45,7 +47,7 @@ def test_python_control_systems_keep_their_precision(delay):
 def test_precision_that_was_lost_beforehand_is_named():
     with pytest.raises(InputError, match="precision.*control.ss"):
         evaluate(control.c2d(lags(5), 0.001), PID(4))
-    assert "precision" in evaluate(control.c2d(lags(5), 0.005), PID(0.5, 0.1)).notes[0]
+    assert note_of(evaluate(control.c2d(lags(5), 0.005), PID(0.5, 0.1)), notes.PrecisionReduced)
     assert not evaluate(control.c2d(lags(5), 0.1), PID(0.5, 0.1)).notes
 
 

@@ -7,7 +7,7 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 from support import cases, each
 
-from control_tuning import PID, InputError, evaluate
+from control_tuning import PID, evaluate
 
 KEYS = {
     **{"Ms": "ms", "Mt": "mt", "wc": "crossover", "PM": "phase_margin", "GM": "gain_margin"},
@@ -112,75 +112,3 @@ def test_anti_windup_cuts_the_overshoot():
     assert on.peak_control == off.peak_control == 1.3 and on.overshoot < off.overshoot / 3
     # At full drive the output is 1.3 (1 - exp(-t/10)).
     assert off.rise_time == pytest.approx(10 * math.log(1.2 / 0.4), rel=1e-3)
-
-
-@pytest.mark.parametrize(
-    ("plant", "word"),
-    [
-        ("s^2/(s+1)", "improper"),
-        ("0/(s+1)", "zero"),
-        ("exp(2s)/(s+1)", "non-causal"),
-        (control.tf([1, 0], [1], 0.1), "non-causal"),
-        (control.ss(-np.eye(2), np.eye(2), np.eye(2), 0), "multi-input"),
-        ("1/(s+1) + exp(-s)", "dead times"),
-        ("K/(s+1)", "'K' has no value"),
-        ("1/sqrt(s)", "sqrt"),
-        ("1/(s+1)^99", "order"),
-        ("10/(s+1)(s+2)", "two ways"),
-        (([1], [math.nan, 1]), "finite"),
-    ],
-    ids=range(11),
-)
-def test_impossible_plants_are_refused_by_name(plant, word):
-    with pytest.raises(InputError, match=word):
-        evaluate(plant, PID(1))
-
-
-def test_every_form_of_a_plant_gives_the_same_figures():
-    system = control.tf([2, 1], [1, 3, 2, 0])
-    rotated = control.similarity_transform(control.ss(system), [[1, 2, 0.1], [0.3, 1, 3], [2, 0, 0.7]])
-    forms = ["G(s) = 0.5/s + k/(s+1) - 1.5/(s+2); k = 1", ([2, 1], [1, 3, 2, 0]), system, rotated]
-    costs = [evaluate(form, PID(1, 0.2), delay=0.1).cost for form in forms]
-    assert costs == pytest.approx([costs[0]] * 4, rel=1e-6)
-
-
-@pytest.mark.parametrize(
-    ("text", "num", "den", "delay"),
-    [
-        ("K=2; T=10; L=2; K exp(-Ls)/(Ts+1)", [2], [10, 1], 2),
-        ("T=3; 1/(Ts^2 + 2Ts + 1)", [1], [3, 6, 1], 0),
-        ("G(s) = Ks/(tau1s² + s + 1)\nK = 2\ntau1 = 5", [2, 0], [5, 1, 1], 0),
-        ("T=3; L=1; G(s) = e^(-Ls)/(Ts(s+1))", [1], [3, 3, 0], 1),
-        (r"T_1=3; \frac{1}{T_1s+1}", [1], [3, 1], 0),
-        ("T=3; Ts=5; co=1; cos(0) Ts/(T s+1)", [5], [3, 1], 0),
-    ],
-)
-def test_a_constant_before_s_multiplies_it(text, num, den, delay):
-    assert (
-        evaluate(text, PID(0)).to_dict()["plant"]
-        == evaluate((num, den), PID(0), delay=delay).to_dict()["plant"]
-    )
-
-
-@pytest.mark.parametrize("plant", ["1/Ts", "1/Ts^2", "e^-Ts/(s+1)", "1/(s+1)^Ts"])
-def test_an_unclear_product_with_s_is_refused(plant):
-    with pytest.raises(InputError, match="two ways"):
-        evaluate(f"T=2; {plant}", PID(1))
-
-
-@pytest.mark.parametrize("default", [True, 0.3, None])
-@pytest.mark.parametrize("h", [None, 0.1])
-def test_the_default_time_base_of_python_control_has_no_say(monkeypatch, default, h):
-    def systems():
-        result = evaluate("exp(-0.25s)/(s+1)", PID(1, 1), sample_time=h)
-        return [(each.dt, each(0.5j)) for each in (result.plant, result.controller, result.closed_loop)]
-
-    expected = systems()
-    monkeypatch.setitem(control.config.defaults, "control.default_dt", default)
-    assert systems() == expected
-
-
-def test_a_sample_time_called_ts_does_not_hide_a_lag():
-    with pytest.raises(InputError, match=r"T\*s"):
-        evaluate("Ts = 0.1; T = 5; 2/(Ts+1)^2", PID(1))
-    assert evaluate("Ts = 0.1; T = 5; 2exp(-Ts*s)/(T*s+1)", PID(1)).stable

@@ -1,4 +1,5 @@
 import ctypes
+import dataclasses
 import math
 import runpy
 import shutil
@@ -6,11 +7,15 @@ import subprocess
 import warnings
 
 import control
+import numba
 import numpy as np
 import pytest
 
 from control_tuning import PID, InputError, evaluate, tune
 from control_tuning.cli import main as pidtune
+from control_tuning.exchange import export
+from control_tuning.model.loop import UNLIMITED, Actuator
+from control_tuning.simulate import law
 
 WRAPPER = """#include "pid.c"
 static pid_state pid;
@@ -32,6 +37,34 @@ def compiled(folder, y0, u0):
     return library.step
 
 
+def loaded(path, y0, u0):
+    """The step function of an exported controller."""
+    if path.suffix == ".c":
+        return compiled(path.parent, y0, u0)
+    return runpy.run_path(path)["PID"](y0, u0).step
+
+
+@numba.njit
+def law_step(gains, actuator, h, memory, r, y):
+    """The law is compiled for kernels alone, so Python needs this door to it."""
+    return law.step(gains, actuator, h, memory, r, y)
+
+
+@pytest.mark.parametrize("name", ["pid.c", "pid.py"])
+@pytest.mark.parametrize("actuator", [Actuator(-1.0, 4.0, True), Actuator(-1.0, 4.0, False), UNLIMITED])
+def test_exported_code_follows_the_law_for_any_signals(tmp_path, name, actuator):
+    pid = PID(3, 1, 1.5, 0.2, 0.7, 0.4)
+    h = 0.2
+    path = tmp_path / name
+    path.write_text(export.source(export.LANGUAGES[path.suffix], pid, h, actuator, []))
+    step = loaded(path, 0.0, 0.0)
+    gains = law.Gains(**dataclasses.asdict(pid))
+    memory = law.Memory(0.0, 0.0, 0.0)
+    for r, y in np.random.default_rng(0).normal(size=(300, 2)).tolist():
+        u, memory = law_step(gains, actuator, h, memory, r, y)
+        assert step(r, y) == pytest.approx(u, abs=1e-12)
+
+
 @pytest.mark.parametrize("name", ["pid.c", "pid.py"])
 @pytest.mark.parametrize("actuator", [{"limit": (-0.2, 2.4)}, {"limit": 2.4, "anti_windup": False}, {}])
 def test_exported_code_matches_the_simulation(tmp_path, name, actuator):
@@ -39,16 +72,13 @@ def test_exported_code_matches_the_simulation(tmp_path, name, actuator):
         "exp(-0.6s)/((4s+1)(s+1))", PID(3, 1, 1.5, 0.2, 0.7, 0.4), sample_time=0.2, step=2, **actuator
     )
     result.export(tmp_path / name)
-    y0, u0 = 300.0, 40.0
-    step = (
-        compiled(tmp_path, y0, u0) if name == "pid.c" else runpy.run_path(tmp_path / name)["PID"](y0, u0).step
-    )
-    plant, x, sent, outputs = (
-        control.ss(control.tf([1], [4, 5, 1])).sample(0.2),
-        np.zeros((2, 1)),
-        [0.0] * 3,
-        [],
-    )
+    y0 = 300.0
+    u0 = 40.0
+    step = loaded(tmp_path / name, y0, u0)
+    plant = control.ss(control.tf([1], [4, 5, 1])).sample(0.2)
+    x = np.zeros((2, 1))
+    sent = [0.0] * 3  # the dead time
+    outputs = []
     for _ in range(150):
         outputs.append((plant.C @ x).item())
         sent.append(step(y0 + 2, y0 + outputs[-1]) - u0)
@@ -79,9 +109,7 @@ def exported(folder, name, y0, **actuator):
     """The step function of a new controller, with the actuator at 40."""
     folder.mkdir()
     evaluate("1/(4s+1)^2", PID(3, 1, 1.5, 0.2), sample_time=0.2, **actuator).export(folder / name)
-    return (
-        compiled(folder, y0, 40.0) if name == "pid.c" else runpy.run_path(folder / name)["PID"](y0, 40.0).step
-    )
+    return loaded(folder / name, y0, 40.0)
 
 
 @pytest.mark.parametrize("name", ["pid.c", "pid.py"])

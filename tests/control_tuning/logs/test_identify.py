@@ -6,10 +6,12 @@ import openpyxl
 import pandas
 import pytest
 import scipy.signal
+from coded_notes import note_of
 from support import ROOT, strict_json
 
 from control_tuning import InputError, identify, tune
 from control_tuning.cli import main as pidtune
+from control_tuning.records import logs, notes
 from eqsolve.cli import main as solver
 
 MEASURED = ROOT.parent / "shared" / "measured"
@@ -58,7 +60,7 @@ VARIANTS = {
     .replace("\n50.0", "\n,,\n50.0")
     .encode(),
     "quoted thousands": text([(t, u, f'"{float(y):,.2f}"') for t, u, y in ROWS]).encode(),
-    "empty cell": text([(t, u, y * (t != "100.0")) for t, u, y in ROWS]).encode(),
+    "empty cell": text([(t, u, "" if t == "100.0" else y) for t, u, y in ROWS]).encode(),
     "other order": text([row[::-1] for row in ROWS], "speed,volts,t\n").encode(),
     "newest first": text(ROWS[::-1]).encode(),
     "milliseconds": text([(str(1000 * float(t)), u, y) for t, u, y in ROWS], "time_ms,u,y\n").encode(),
@@ -77,7 +79,7 @@ VARIANTS = {
 def test_files_as_people_save_them(tmp_path, name):
     (tmp_path / "log.csv").write_bytes(VARIANTS[name])
     fit = identify(tmp_path / "log.csv")
-    assert fit.model == "fopdt" and is_the_clean_model(fit) and "Columns taken" in fit.notes[0]
+    assert fit.model == "fopdt" and is_the_clean_model(fit) and note_of(fit, logs.ColumnsTaken)
 
 
 def test_workbooks_arrays_and_frames(tmp_path):
@@ -118,7 +120,7 @@ def test_what_is_unclear_is_refused_with_its_cause(tmp_path, content, words):
 @pytest.mark.parametrize("columns", [["Time", "q1", "T1 (K)"], "1,3,2", [0, 2, 1], "time, Q1, t1"])
 def test_columns_by_name_or_number(columns):
     fit = identify({"Time": TIME, "T1 (K)": OUTPUT, "Q1": INPUT, "Q2": 1.0 * (TIME > 99)}, columns=columns)
-    assert is_the_clean_model(fit) and "(Q2) looks like another input" in fit.notes[1]
+    assert is_the_clean_model(fit) and note_of(fit, logs.AnotherInput).label == "4 (Q2)"
 
 
 @pytest.mark.parametrize(
@@ -133,7 +135,9 @@ def test_columns_by_name_or_number(columns):
 )
 def test_known_models_come_back_from_uneven_logs(den, model, lags):
     rng = np.random.default_rng(1)
-    time, rows, levels = np.cumsum(rng.uniform(0.05, 0.35, 900)), [60, 300, 380, 650], [1, -1, 0.5, 0]
+    time = np.cumsum(rng.uniform(0.05, 0.35, 900))
+    rows = [60, 300, 380, 650]
+    levels = [1, -1, 0.5, 0]
     u = np.append(0, levels)[np.searchsorted(rows, np.arange(900), "right")]
     y = 5 + simulated(den, -2, 3.3, time, time[rows], levels)
     fit = identify((time, u, y + rng.normal(0, 0.003 * np.ptp(y), 900)))
@@ -144,7 +148,8 @@ def test_known_models_come_back_from_uneven_logs(den, model, lags):
 
 @pytest.mark.parametrize("memory", [0, 0.7])
 def test_the_intervals_cover_the_truth(memory):
-    time, hits = np.arange(400.0), []
+    time = np.arange(400.0)
+    hits = []
     clean = 3 * -np.expm1(-np.maximum(time - 52.4, 0) / 50)
     for seed in range(80):
         noise = scipy.signal.lfilter([1], [1, -memory], np.random.default_rng(seed).normal(0, 0.05, 400))
@@ -158,11 +163,12 @@ def test_the_intervals_cover_the_truth(memory):
 
 def test_warnings_and_the_assumed_earlier_input():
     noise = np.random.default_rng(0).normal(0, 900, 120)
-    assert "too short" in identify((TIME[:24], INPUT[:24], OUTPUT[:24])).notes[-1]
-    assert "too noisy" in identify((TIME, INPUT, OUTPUT + noise), model="fopdt").notes[-1]
+    assert note_of(identify((TIME[:24], INPUT[:24], OUTPUT[:24])), logs.TooShort)
+    assert note_of(identify((TIME, INPUT, OUTPUT + noise), model="fopdt"), logs.TooNoisy)
     assert not identify((TIME, INPUT, noise)).responds
     late = (TIME[8:], INPUT[8:], OUTPUT[8:])
-    assert "stepped from 0" in identify(late).notes[1] and is_the_clean_model(identify(late, input_before=10))
+    assert note_of(identify(late), logs.StepAssumed).level == 40.5
+    assert is_the_clean_model(identify(late, input_before=10))
 
 
 def test_the_command_fits_then_tunes(run, tmp_path):
@@ -191,5 +197,5 @@ def test_real_logs_fit_as_well_as_the_references():
 def test_limits_are_explained_away_from_zero():
     time = np.arange(100.0)
     fit = identify((time, 40 + 10 * (time >= 5), -np.expm1(-np.maximum(time - 8, 0) / 10)))
-    notes = " ".join(tune(fit, controller="pi", limit=(0, 100)).notes)
-    assert "from 40 to 140" in notes and "-40,60" in notes
+    tuning = tune(fit, controller="pi", limit=(0, 100))
+    assert note_of(tuning, notes.LimitsFromOperatingPoint) == notes.LimitsFromOperatingPoint(40, 0, 100)

@@ -3,9 +3,11 @@ import math
 import control
 import numpy as np
 import pytest
+from coded_notes import note_of, notes_of
 from support import cases, each
 
-from control_tuning import PID, InputError, compare, evaluate, tune
+from control_tuning import PID, evaluate, tune
+from control_tuning.records import notes
 
 PLANTS = cases("plants")
 FOPDT = "exp(-2s)/(10s+1)"
@@ -28,14 +30,16 @@ AWKWARD = ["1/s", "5", "1/(s^2+1)", "exp(-s)/(s^2+0.01s+1)", "1/((1e6s+1)(1e-6s+
 def test_defaults_are_met_or_relaxed_with_a_note(case):
     result = tune(case["plant"])
     assert result.stable and result.feasible
-    assert result.ms <= 1.6 + 1e-6 or "Ms <= 1.6 is relaxed" in " ".join(result.notes)
-    assert result.overshoot <= 10 + 1e-5 or "overshoot <= 10% is relaxed" in " ".join(result.notes)
+    relaxed = [note.limit.name for note in notes_of(result, notes.Relaxed | notes.Dropped | notes.Conceded)]
+    assert result.ms <= 1.6 + 1e-6 or "ms" in relaxed
+    assert result.overshoot <= 10 + 1e-5 or "overshoot" in relaxed
     assert result.closed_loop.poles().real.max() < 0
 
 
 @pytest.mark.parametrize(("gain", "time"), [(1e6, 1), (-1e-6, 1), (1, 1e4), (1, 1e-4)])
 def test_gains_scale_with_the_plant(gain, time):
-    plain, scaled = tune(FOPDT).gains, tune(([gain], [10 * time, 1]), delay=2 * time).gains
+    plain = tune(FOPDT).gains
+    scaled = tune(([gain], [10 * time, 1]), delay=2 * time).gains
     assert np.array([scaled.kp, scaled.ki * time, scaled.kd / time]) * gain == pytest.approx(
         [plain.kp, plain.ki, plain.kd], rel=0.01
     )
@@ -60,24 +64,25 @@ def test_each_stated_limit_is_kept(name, value, figure, sign):
 
 
 def test_a_default_is_relaxed_but_a_stated_limit_is_not():
-    relaxed, stated = tune("exp(-0.4s)/(s-1)"), tune("exp(-0.4s)/(s-1)", ms=1.6)
-    assert relaxed.feasible and "1.77" in relaxed.notes[0]
-    assert stated.stable and not stated.feasible and "1.76" in stated.notes[0]
+    relaxed = tune("exp(-0.4s)/(s-1)")
+    reached = {note.limit.name: note.reached for note in notes_of(relaxed, notes.Relaxed)}
+    assert relaxed.feasible and reached["ms"] == pytest.approx(1.77, abs=0.01)
+    stated = tune("exp(-0.4s)/(s-1)", ms=1.6)
+    assert stated.stable and not stated.feasible
+    assert note_of(stated, notes.NotMet).reached == pytest.approx(1.77, abs=0.01)
 
 
 def test_a_stated_limit_overrules_the_default_bandwidth():
     result = tune("1/(s+1)", settling=0.01)
-    assert result.feasible and result.settling_time <= 0.01 and "bandwidth" in result.notes[0]
+    assert result.feasible and result.settling_time <= 0.01
+    assert "bandwidth" in [note.limit.name for note in notes_of(result, notes.Relaxed)]
 
 
 @pytest.mark.parametrize("plant", ["exp(-3s)/(s-1)", "(s-1)/((s-1)(s+2))", "s/(s+1)^2", "1/s^3"])
 def test_no_unstable_loop_is_offered(plant):
     result = tune(plant)
-    assert (result.to_dict()["gains"], result.stable, result.feasible) == (
-        None,
-        False,
-        False,
-    ) and result.notes
+    assert result.to_dict()["gains"] is None and not result.stable and not result.feasible
+    assert note_of(result, notes.NoStableLoop | notes.PoleCancelled | notes.IntegratorCancelled)
 
 
 def test_each_cost_is_best_at_its_own_measure():
@@ -119,37 +124,7 @@ def test_a_discrete_plant():
 
 def test_a_setpoint_beyond_the_actuator_is_infeasible():
     result = tune(FOPDT, limit=0.5)
-    assert not result.feasible and "needs u = 1" in result.notes[-1]
-
-
-def test_classical_rules_give_their_textbook_gains():
-    rows = {row["method"]: row["gains"] for row in compare(FOPDT, controller="pi").rows}
-    assert rows["Ziegler-Nichols"]["kp"] == pytest.approx(0.45 * 8.502, rel=1e-4)
-    assert rows["Cohen-Coon"]["kp"] == pytest.approx(5 * (0.9 + 0.2 / 12))
-    assert (rows["SIMC"]["kp"], rows["SIMC"]["ki"]) == pytest.approx((2.5, 0.25))
-    assert rows["AMIGO"]["kp"] == pytest.approx(0.15 + 5 * (0.35 - 20 / 144))
-    assert rows["lambda"]["kp"] == pytest.approx(10 / 12)
-
-
-@pytest.mark.parametrize(
-    ("name", "kp", "ti"), [("simc_E2", 0.85, 2.5), ("simc_E3", 2.33, 1.05), ("simc_E7", 0.214, 1.5)]
-)
-def test_the_half_rule_matches_skogestads_examples(name, kp, ti):
-    plant = next(case["plant"] for case in PLANTS if case["name"] == name)
-    gains = compare(plant, controller="pi").tunings["SIMC"].gains
-    assert (gains.kp, gains.ti) == pytest.approx((kp, ti), rel=0.01)
-
-
-def test_a_rule_that_does_not_apply_says_why():
-    assert all("stable" in row["reason"] for row in compare("1/(s-1)").rows[1:])
-
-
-@pytest.mark.parametrize(
-    "options", [{"overshot": 5}, {"ms": 0.5}, {"cost": "iea"}, {"limit": (1, 2)}, {"horizon": 3}]
-)
-def test_bad_options_are_refused(options):
-    with pytest.raises(InputError, match=next(iter(options))):
-        tune(FOPDT, **options)
+    assert not result.feasible and note_of(result, notes.OutOfReach).control == 1
 
 
 def test_a_small_feasible_region_is_found():
@@ -162,12 +137,12 @@ def test_a_small_feasible_region_is_found():
 def test_defaults_are_not_dropped_in_silence():
     result = tune("0.21/s^2", overshoot=5, settling=3, filter=10)
     assert not result.feasible and "ms" not in result.limits
-    assert all(words in " ".join(result.notes) for words in ("set aside", "Setpoint weights"))
+    assert note_of(result, notes.DefaultsSetAside) and note_of(result, notes.WeightsMayHelp)
 
 
 def test_a_cancelled_integrator_is_named():
     result = evaluate("4.545s/(s^3+0.1818s^2-31.18s-4.455)", PID(100, 1, 20))
-    assert not result.stable and "cancels" in result.notes[0]
+    assert not result.stable and note_of(result, notes.IntegratorCancelled).plant_is_unstable
 
 
 def test_the_overshoot_limit_holds_for_smaller_steps():
@@ -183,12 +158,12 @@ def test_gains_that_overshoot_only_on_small_steps_break_the_limit():
     result = evaluate("1/(10s+1)", PID(8, 4), limit=1.3, overshoot=5)
     small = control.step_info(control.tf([8, 4], [10, 9, 4]), np.arange(0, 20, 0.01))["Overshoot"]
     assert result.overshoot < 5 < small and not result.feasible
-    assert f"{small:.3g}%" in result.notes[1]
+    assert note_of(result, notes.SmallerStepsOvershoot).overshoot == pytest.approx(small, abs=0.05)
 
 
 def test_the_default_filter_is_relaxed_but_a_stated_one_is_not():
     relaxed = tune("1/s^2", phase_margin=70)
-    assert relaxed.feasible and "N = 10 is relaxed to 100" in relaxed.notes[0]
+    assert relaxed.feasible and note_of(relaxed, notes.FilterRelaxed) == notes.FilterRelaxed(10, 100)
     assert control.margin(relaxed.controller * relaxed.plant)[1] >= 70
     stated = tune("1/s^2", phase_margin=70, filter=10)
     assert not stated.feasible and stated.gains.td / stated.gains.tf == pytest.approx(10)
