@@ -16,7 +16,7 @@ import numpy as np
 from control_tuning import compare, tune
 
 PLANTS = cases("plants")
-BATCH = PLANTS[:133]
+BATCH = PLANTS[:133]  # Astrom and Hagglund's come first
 
 
 def rules():
@@ -49,7 +49,8 @@ def rules():
 def references():
     """The least load IAE under Ms, Mt <= 1.4, as a ratio to the reference."""
     for controller in ("pi", "pid"):
-        ratios, peak = {}, 0
+        ratios = {}
+        peak = 0
         for case in (case for case in PLANTS if case.get(controller)):
             limits = {"ms": 1.4, "mt": 1.4, "bandwidth": math.inf}
             result = tune(case["plant"], controller=controller, cost="load-iae", filter=10, **limits)
@@ -84,7 +85,9 @@ def scaling():
     for case in PLANTS:
         if not (case["delay"] or any(case["den"][1:]) or any(case["num"][1:])):
             continue  # a bare integrator has no time scale: rescaling its time only changes its gain
-        num, den, delay = case["num"], case["den"], case["delay"]
+        num = case["num"]
+        den = case["den"]
+        delay = case["delay"]
         plain = tune((num, den), delay=delay).gains
         for gain, time in ((1e6, 1), (1e-6, 1), (1, 1e4), (1, 1e-4)):
             top, bottom = (

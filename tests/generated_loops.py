@@ -3,19 +3,23 @@
 The check takes stability from the closed loop's eigenvalues, and the margins from a dense frequency grid.
 """
 
+import dataclasses
 import math
 from typing import NamedTuple
 
 import control
 import numpy as np
+from coded_notes import notes_of
 from scipy.optimize import brentq, minimize_scalar
 
 from control_tuning import PID, InputError, evaluate, tune
+from control_tuning.records.notes import PrecisionLost, PrecisionReduced
 
 TOLERANCE = 2e-3
 BORDER = 1e-6  # a loop whose poles are this near the border, for their size, has no clear verdict
 PADE_ORDER = 12
 LOWEST = 1e-11  # frequency
+HIGHEST_PEAK = 0.81  # the search counts a peak of |L| above 0.8 as a crossover
 
 
 class Loop(NamedTuple):
@@ -48,7 +52,7 @@ class Loop(NamedTuple):
 
     def growth(self):
         """The greatest real part of a closed-loop pole, as a share of that pole's size."""
-        kp, ki, kd, tf = self.gains.kp, self.gains.ki, self.gains.kd, self.gains.tf
+        kp, ki, kd, tf, _, _ = dataclasses.astuple(self.gains)
         h = self.plant.dt
         law = control.ss([], [], [], kp, h)
         if ki:
@@ -140,8 +144,11 @@ def fast_sampled(rng):
     """Up to order 10, with repeated poles, integrators, unstable poles and dead time."""
     poles = [-_spread(rng, 0.3, 5) for _ in range(rng.integers(1, 4))]
     poles += [poles[0]] * rng.integers(0, 4)
-    poles += _pair(_spread(rng, 0.5, 20), _spread(rng, 0.003, 0.7)) if rng.random() < 0.4 else []
-    poles += [[], [], [0], [0, 0], [_spread(rng, 0.02, 0.2)]][rng.integers(5)]
+    if rng.random() < 0.4:
+        poles += _pair(_spread(rng, 0.5, 20), _spread(rng, 0.003, 0.7))
+    unstable = _spread(rng, 0.02, 0.2)
+    extras = [[], [], [0], [0, 0], [unstable]]
+    poles += extras[rng.integers(len(extras))]
     zeros = [rng.choice([-1, 1]) * _spread(rng, 1, 10)] if len(poles) > 1 and rng.random() < 0.3 else []
     h = _spread(rng, 1e-6, 1e-2)
     delay = h * rng.integers(1, 100) if rng.random() < 0.4 else 0.0
@@ -153,7 +160,9 @@ def fast_sampled(rng):
 
 def resonant(rng):
     """One or two lightly damped modes, with a peak of |L| that lies just above or just below 1."""
-    poles = [-_spread(rng, 0.5, 2), *([0] if rng.random() < 0.5 else [])]
+    poles = [-_spread(rng, 0.5, 2)]
+    if rng.random() < 0.5:
+        poles.append(0)
     zeros = []
     for _ in range(rng.integers(1, 3)):
         frequency = _spread(rng, 3, 40)
@@ -216,7 +225,7 @@ def check_in_z(seed):
         result = evaluate(control.tf(loop.plant), loop.gains, delay=loop.delay)
     except InputError as error:
         return Verdict("refused", []) if "precision" in str(error) else Verdict("wrong", [str(error)])
-    if not any("precision" in note for note in result.notes):
+    if not notes_of(result, PrecisionLost | PrecisionReduced):
         return _judged(loop, result)
     if result.stable and loop.growth() > BORDER:
         return Verdict("wrong", ["an unstable loop is called stable, with a note"])
@@ -234,6 +243,6 @@ def check_tuned(seed):
     omega = loop.grid()
     gain = np.abs(loop.response(omega[omega > bandwidth]))
     peak = gain[1:-1][(gain[1:-1] > gain[:-2]) & (gain[1:-1] > gain[2:])].max(initial=0)
-    if peak > 0.81:
+    if peak > HIGHEST_PEAK:
         return Verdict("wrong", [f"a peak of |L| reaches {peak:.4g}"])
     return _judged(loop, result)

@@ -35,42 +35,49 @@ _READINGS = (
 )
 
 
-def _cleaned(polynomial: Rounded, noise: Fraction) -> tuple[Any, Floats]:
-    """The coefficients, with those at either end that are mere noise set to zero, and their errors."""
+class _Cleaned(NamedTuple):
+    coefficients: Any  # exact
+    errors: Floats  # how far each may be off
+
+
+def _cleaned(polynomial: Rounded, noise: Fraction) -> _Cleaned:
+    """With those coefficients at either end that are mere noise set to zero."""
     given = polynomial.coefficients
     (telling,) = np.nonzero(abs(given) > noise * polynomial.sensitivity)
     kept = 0 * given
     if telling.size:
-        kept[telling[0] : telling[-1] + 1] = given[telling[0] : telling[-1] + 1]
+        between = slice(telling[0], telling[-1] + 1)
+        kept[between] = given[between]
     errors = _ROUNDING * polynomial.sensitivity + abs(given - kept)
-    return np.trim_zeros(kept, "f"), errors.astype(float)
+    return _Cleaned(np.trim_zeros(kept, "f"), errors.astype(float))
 
 
-def _determined(top: Any, bottom: Any, top_error: Floats, bottom_error: Floats, share: float) -> bool:
+def _determined(top: _Cleaned, bottom: _Cleaned, doubt: float) -> bool:
     """Whether the errors are small beside the polynomials, as far from z = 1 as the slowest pole."""
-    if not top.size:
+    if not top.coefficients.size:
         return False
-    sizes = np.abs(roots(bottom.astype(float)))
+    sizes = np.abs(roots(bottom.coefficients.astype(float)))
     slowest = sizes[sizes > 0].min(initial=1.0)
     return all(
-        np.polyval(errors, slowest) <= share * np.polyval(abs(part).astype(float), slowest)
-        for part, errors in ((top, top_error), (bottom, bottom_error))
+        np.polyval(part.errors, slowest) <= doubt * np.polyval(abs(part.coefficients).astype(float), slowest)
+        for part in (top, bottom)
     )
 
 
 def _plant(num: Rounded, den: Rounded, dt: float) -> DiscretePlant:
-    for noise, share in _READINGS:
-        top, top_error = _cleaned(num, noise)
-        bottom, bottom_error = _cleaned(den, noise)
-        if not num.coefficients.any() or _determined(top, bottom, top_error, bottom_error, share):
+    is_zero = not num.coefficients.any()  # the plant itself refuses that, with a better message
+    for reading in _READINGS:
+        top = _cleaned(num, reading.noise)
+        bottom = _cleaned(den, reading.noise)
+        if is_zero or _determined(top, bottom, reading.doubt):
             return DiscretePlant(
-                num=shifted(top, -1).astype(float),
-                den=shifted(bottom, -1).astype(float),
+                num=shifted(top.coefficients, -1).astype(float),
+                den=shifted(bottom.coefficients, -1).astype(float),
                 dt=dt,
-                top=top,
-                bottom=bottom,
-                top_error=top_error,
-                bottom_error=bottom_error,
+                top=top.coefficients,
+                bottom=bottom.coefficients,
+                top_error=top.errors,
+                bottom_error=bottom.errors,
             )
     raise InputError(PRECISION_LOST)
 

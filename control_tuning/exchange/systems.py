@@ -24,6 +24,8 @@ _MOST_FREQUENCIES = 500
 _MOST_POLES = 300  # that are found to check a transfer function
 _MOST_DELAY_STATES = 5000
 _TOP_ANGLE = 3  # responses are compared up to this omega h, just short of pi
+_BELOW_PLANT = 30  # and from this factor below the plant's slowest corner,
+_BELOW_CONTROLLER = 10  # or this one below the controller's
 _LEAST_PADE_ORDER = 6
 _MOST_PADE_ORDER = 20
 
@@ -69,7 +71,9 @@ def _plant_ratio(process: Process, pade_order: int) -> Ratio:
 
     model = process.plant
     if not process.h:
-        num, den = control.pade(model.delay, pade_order) if pade_order else ([1.0], [1.0])
+        if not pade_order:
+            return Ratio(model.num, model.den)
+        num, den = control.pade(model.delay, pade_order)
         return Ratio(np.polymul(model.num, num), np.polymul(model.den, den))
     num = model.num
     den = model.den
@@ -77,7 +81,7 @@ def _plant_ratio(process: Process, pade_order: int) -> Ratio:
         sampled = control.tf(_state_space(process.sampled, process.h))
         num = sampled.num[0][0]
         den = sampled.den[0][0]
-    return Ratio(num, np.append(den, np.zeros(process.lag)))
+    return Ratio(num, np.append(den, np.zeros(process.lag)))  # a factor z for each sample of dead time
 
 
 def _plant_states(process: Process) -> StateSpace:
@@ -91,7 +95,7 @@ def _plant_states(process: Process) -> StateSpace:
             f"space would need {process.lag:,} states for the dead time. Use a longer sample time."
         )
     order = len(system.b)
-    a = np.eye(order + process.lag, k=1)
+    a = np.eye(order + process.lag, k=1)  # the input enters at the last state, and moves up by one a sample
     a[:order, : order + 1] = np.column_stack([system.a, system.b])
     b = np.zeros(len(a))
     b[-1] = 1.0
@@ -104,7 +108,7 @@ def plant(process: Process, pade_order: int) -> Any:
     if process.h:
         working = min(working_frequency(process.plant), 1 / process.h)
         slowest = process.plant.corners.min(initial=working)
-        omega = np.geomspace(slowest / 30, _TOP_ANGLE / process.h, _MOST_FREQUENCIES)
+        omega = np.geomspace(slowest / _BELOW_PLANT, _TOP_ANGLE / process.h, _MOST_FREQUENCIES)
         with np.errstate(all="ignore"):
             wanted = process.response(omega)
         usual = float(np.median(np.abs(wanted[omega <= working])))
@@ -149,7 +153,7 @@ def controller(gains: PID, h: float) -> Any:
     if h and ratio.num.any():
         corners = np.abs(np.roots(np.polymul(*polynomials(gains))))
         slowest = corners[corners > 0].min(initial=1 / h)
-        angles = np.geomspace(slowest * h / 10, _TOP_ANGLE, _MOST_FREQUENCIES)
+        angles = np.geomspace(slowest * h / _BELOW_CONTROLLER, _TOP_ANGLE, _MOST_FREQUENCIES)
         wanted = response(gains, -np.expm1(-1j * angles) / h)
         if not _matches(ratio, angles, wanted, abs(gains.kp)):
             return _state_space(_controller_states(gains, h), h)

@@ -65,17 +65,26 @@ def _second_order(lag: float, shape: float, span: float) -> tuple[float, float, 
     return fading - slow * mixed, mixed, -mixed / square, fading + (slow - gap) * mixed
 
 
+# Each of the next three gives the state after the input has stayed at `level` for `span`.
+
+
 @helper
-def _held(state: _State, level: float, span: float, lag: float, shape: float, integrating: bool) -> _State:
-    """The state after the input has stayed at `level` for `span`."""
+def _after_integrator(state: _State, level: float, span: float, lag: float) -> _State:
     y, rate = state
-    if integrating:
-        gone = -math.expm1(-span / lag) if lag > 0 else 1.0
-        return _State(y + level * span + (rate - level) * lag * gone, rate + (level - rate) * gone)
-    if shape < _ONE_LAG:
-        return _State(level + (y - level) * math.exp(-span / lag), rate)
+    gone = -math.expm1(-span / lag) if lag > 0 else 1.0
+    return _State(y + level * span + (rate - level) * lag * gone, rate + (level - rate) * gone)
+
+
+@helper
+def _after_one_lag(state: _State, level: float, span: float, lag: float) -> _State:
+    return _State(level + (state.y - level) * math.exp(-span / lag), state.rate)
+
+
+@helper
+def _after_two_lags(state: _State, level: float, span: float, lag: float, shape: float) -> _State:
     a, b, c, d = _second_order(lag, shape, span)
-    return _State(level + a * (y - level) + b * rate, c * (y - level) + d * rate)
+    gap = state.y - level
+    return _State(level + a * gap + b * state.rate, c * gap + d * state.rate)
 
 
 @kernel
@@ -93,7 +102,12 @@ def respond(
         while True:  # from one arrival of a switch to the next, and then on to this time
             switching = switch < len(switches) and switches[switch] + delay < times[i]
             until = switches[switch] + delay if switching else times[i]
-            state = _held(state, level, until - now, lag, shape, integrating)
+            if integrating:
+                state = _after_integrator(state, level, until - now, lag)
+            elif shape < _ONE_LAG:
+                state = _after_one_lag(state, level, until - now, lag)
+            else:
+                state = _after_two_lags(state, level, until - now, lag, shape)
             now = until
             if not switching:
                 break

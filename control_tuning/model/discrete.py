@@ -43,7 +43,11 @@ class _Section(NamedTuple):
 def _factors(points: Any) -> list[Floats]:
     """Real factors of first and second order with these roots, the fastest first."""
     upper = sorted(points[points.imag >= 0], key=abs, reverse=True)
-    return [np.array([1, -2 * p.real, abs(p) ** 2] if p.imag else [1, -p.real]) for p in upper]
+    factors = []
+    for root in upper:
+        coefficients = [1, -2 * root.real, abs(root) ** 2] if root.imag else [1, -root.real]
+        factors.append(np.array(coefficients))
+    return factors
 
 
 def _factors_text(points: Any) -> list[str]:
@@ -75,6 +79,7 @@ class DiscretePlant(Plant):
         return f"{top}/({bottom})"
 
     def _printable_in_z(self) -> bool:
+        """Whether rounded coefficients in z still give the response at the slowest corner."""
         slowest = min(self.corners[0] * self.dt, 1.0)
         for in_z, points in ((self.num, self.zeros), (self.den, self.poles)):
             size = abs(in_z[0]) * np.prod(np.maximum(np.abs(points), slowest))
@@ -111,15 +116,26 @@ class DiscretePlant(Plant):
     @cached_property
     def realisation(self) -> StateSpace:
         """A chain of sections, one for each factor of the denominator. The output taps all of them."""
+        step, sections = self._chain()
+        c = np.zeros(len(step))
+        rest = self.top[::-1]
+        for section in reversed(sections):  # dividing by each factor leaves that section's taps
+            rest, remainder = poly.polydiv(rest, exact(section.factor[::-1]))
+            for power, value in enumerate(remainder):
+                c[section.first_state + power] = value * section.unit**power / section.gain
+        return StateSpace(a=np.eye(len(step)) + step[:, 1:], b=step[:, 0].copy(), c=c, d=float(rest[0]))
+
+    def _chain(self) -> tuple[Floats, list[_Section]]:
+        """How far each state moves in a sample. Column 0 is the input, and column k + 1 is state k."""
         order = len(self.poles)
-        step = np.zeros((order, order + 1))  # column 0 is the input, and the others are the states
+        step = np.zeros((order, order + 1))
         sections = []
         source = 0  # the column that feeds the next section
         first = 0
         gain = Fraction(1)
         for factor in _factors(self.poles):
             degree = len(factor) - 1
-            size = abs(factor[-1]) ** (1 / degree) or self.corners[0] * self.dt
+            size = abs(factor[-1]) ** (1 / degree) or self.corners[0] * self.dt  # an integrator has none
             last = first + degree - 1
             step[last, source] = size
             step[last, last + 1] = -factor[1]
@@ -130,13 +146,7 @@ class DiscretePlant(Plant):
             sections.append(_Section(factor, first, Fraction(size), gain))
             source = first + 1
             first += degree
-        c = np.zeros(order)
-        rest = self.top[::-1]
-        for section in reversed(sections):
-            rest, remainder = poly.polydiv(rest, exact(section.factor[::-1]))
-            for power, value in enumerate(remainder):
-                c[section.first_state + power] = value * section.unit**power / section.gain
-        return StateSpace(np.eye(order) + step[:, 1:], step[:, 0].copy(), c, float(rest[0]))
+        return step, sections
 
     def continuous(self) -> Plant | None:
         """A continuous plant that acts alike far below the sampling rate, if there is one."""

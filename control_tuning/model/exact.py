@@ -61,17 +61,21 @@ def _characteristic(matrix: Any) -> tuple[list[int], list[Any]]:
 def about_one(a: Any, b: Any, c: Any, d: Fraction) -> tuple[Rounded, Rounded]:
     """The numerator and denominator of c (zI - a)^-1 b + d, in powers of z - 1."""
     step = a - np.eye(len(a), dtype=object)
+    # All three get one denominator, so that the recursion can run on integers.
     (open_loop, closed_loop, entries), scale = _whole(np.array([step, step - b @ c, abs(a)]))
     coefficients, adjugates = _characteristic(open_loop)
     # The numerator is the change in the determinant when the loop is closed, and so is its sensitivity.
     _, closed_adjugates = _characteristic(closed_loop)
     b, b_scale = _whole(b)
     c, c_scale = _whole(c)
-    den = Rounded(exact([1] + [0] * len(a)), exact([0] * (len(a) + 1)))
-    num = Rounded(0 * den.coefficients, 0 * den.coefficients)
+    zeros = exact(np.zeros(len(a) + 1))
+    num = Rounded(zeros.copy(), zeros.copy())
+    den = Rounded(zeros.copy(), zeros.copy())
+    den.coefficients[0] = Fraction(1)
     for k, (adjugate, closed) in enumerate(zip(adjugates, closed_adjugates, strict=True), 1):
-        unit = Fraction(1, scale**k)
+        unit = Fraction(1, scale**k)  # undoes that denominator
         den.coefficients[k] = coefficients[k] * unit
+        # A determinant's derivative by each entry of its matrix is an entry of the adjugate.
         den.sensitivity[k] = (entries * abs(adjugate.T)).sum() * unit
         gain_unit = unit * Fraction(scale, b_scale * c_scale)
         num.coefficients[k] = (c @ adjugate @ b).item() * gain_unit
@@ -82,24 +86,34 @@ def about_one(a: Any, b: Any, c: Any, d: Fraction) -> tuple[Rounded, Rounded]:
     return Rounded(num.coefficients + d * den.coefficients, num.sensitivity + direct), den
 
 
-def _newton_step(coefficients: list[int], point: complex) -> complex:
-    """p/p' at a point, with no rounding before the division."""
-    (x, y), scale = _whole(exact([point.real, point.imag]))
-    # Horner's rule on complex integers. The scale is a power of two, so a shift multiplies by it.
-    real = imag = slope_real = slope_imag = 0
-    shift = scale.bit_length() - 1
-    for k, coefficient in enumerate(coefficients):
-        slope_real, slope_imag = (
-            slope_real * x - slope_imag * y + real,
-            slope_real * y + slope_imag * x + imag,
+class _Whole(NamedTuple):
+    """A complex number with whole parts, whose arithmetic is exact."""
+
+    real: int
+    imag: int
+
+    def times_plus(self, factor: "_Whole", term: "_Whole") -> "_Whole":
+        return _Whole(
+            self.real * factor.real - self.imag * factor.imag + term.real,
+            self.real * factor.imag + self.imag * factor.real + term.imag,
         )
-        real, imag = real * x - imag * y + (coefficient << k * shift), real * y + imag * x
-    size = (slope_real**2 + slope_imag**2) * scale
+
+
+def _newton_step(coefficients: list[int], point: complex) -> complex:
+    """p/p' at a point, by Horner's rule with no rounding before the division."""
+    parts, scale = _whole(exact([point.real, point.imag]))
+    scaled_point = _Whole(*parts)
+    shift = scale.bit_length() - 1  # the scale is a power of two, so a shift multiplies by it
+    value = slope = _Whole(0, 0)
+    for k, coefficient in enumerate(coefficients):
+        slope = slope.times_plus(scaled_point, value)
+        value = value.times_plus(scaled_point, _Whole(coefficient << (k * shift), 0))
+    size = (slope.real**2 + slope.imag**2) * scale
     if not size:
         return 0j
-    return complex(
-        (real * slope_real + imag * slope_imag) / size, (imag * slope_real - real * slope_imag) / size
-    )
+    real = value.real * slope.real + value.imag * slope.imag
+    imag = value.imag * slope.real - value.real * slope.imag
+    return complex(real / size, imag / size)
 
 
 def _first_guesses(polynomial: Any) -> Any:
@@ -110,7 +124,7 @@ def _first_guesses(polynomial: Any) -> Any:
     unit = Fraction(2) ** ((ratio.numerator.bit_length() - ratio.denominator.bit_length()) // order)
     scaled = np.array([float(value / polynomial[0] / unit**k) for k, value in enumerate(polynomial)])
     guesses = roots(scaled)
-    guesses[guesses == 0] = _CONVERGED
+    guesses[guesses == 0] = _CONVERGED  # a nudge in proportion would not move a zero
     return guesses * float(unit) * (1 + _NUDGE * np.exp(1j * np.arange(1, order + 1)))
 
 
@@ -147,7 +161,8 @@ def precise_roots(polynomial: Any) -> Any:
         for k in sorted(moving):
             newton = _newton_step(coefficients, points[k])
             gaps = points[k] - points
-            step = newton / (1 - newton * (1 / gaps[gaps != 0]).sum())
+            repulsion = (1 / gaps[gaps != 0]).sum()  # keeps two points from finding the same root
+            step = newton / (1 - newton * repulsion)
             points[k] -= step
             if max(abs(step), abs(newton)) <= _CONVERGED * abs(points[k]):
                 moving.remove(k)

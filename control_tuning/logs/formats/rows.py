@@ -109,7 +109,8 @@ def _is_numbered_header(rows: list[Row], first: int, width: int) -> bool:
 
 
 def _is_last_line(rows: list[Row], index: int) -> bool:
-    return not any(map(any, rows[index + 1 :][-_END_REACH:])) and index >= len(rows) - _END_REACH
+    is_near_end = index >= len(rows) - _END_REACH
+    return is_near_end and not any(any(row) for row in rows[index + 1 :])
 
 
 def _data_cells(source: str, rows: list[Row], index: int, layout: _Layout) -> Row | None:
