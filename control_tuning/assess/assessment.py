@@ -10,12 +10,13 @@ from control_tuning.assess.costs import HorizonCost, ResponseCost, Trial
 from control_tuning.assess.smaller_steps import worst_step
 from control_tuning.assess.task import Task
 from control_tuning.frequency.margins import margins
-from control_tuning.frequency.nyquist import Nyquist
+from control_tuning.frequency.nyquist import Nyquist, shortest_sample_time
 from control_tuning.frequency.stability import is_stable
 from control_tuning.model import controller
 from control_tuning.model.controller import PID, as_row, noise_gains
 from control_tuning.model.discrete import PRECISION_LOST, DiscretePlant
 from control_tuning.model.loop import Loop
+from control_tuning.model.process import Process
 from control_tuning.records import notes
 from control_tuning.records.figures import Assessment, Figures, Response, WorstCase
 from control_tuning.simulate.simulator import LONG, REPORT, Outcome, Simulator
@@ -50,7 +51,21 @@ def _precision_notes(nyquist: Nyquist, stable: bool) -> tuple[notes.Note, ...]:
     return ()
 
 
+def _check_sample_time(process: Process, gains: PID) -> None:
+    if not process.h:
+        return
+    shortest = shortest_sample_time(process, gains)
+    if process.h < shortest:
+        # Twice the least, so that rounding to one digit cannot take the advice below it.
+        raise InputError(
+            f"Sampling every {process.h:g} s is too fast to judge beside this loop's slowest mode: rounding "
+            "would decide its stability. Leave out sample_time (--sample-time), since so fast a loop acts as "
+            f"a continuous one; or make it {2 * shortest:.1g} s or more."
+        )
+
+
 def _in_frequency(loop: Loop, gains: PID) -> Assessment:
+    _check_sample_time(loop.process, gains)
     nyquist = Nyquist(loop.process, gains)
     stable = is_stable(nyquist)
     noise_gain = float(noise_gains(as_row(gains)[None], loop.process.h)[0])

@@ -19,6 +19,7 @@ _ABOVE_CORNERS = 1e5  # to this multiple of the fastest,
 _LOWEST = 1e-60  # but no further than these
 _HIGHEST = 1e60
 _LEAST_ANGLE = 1e-13  # omega h; a sampled continuous plant is held in z, which blurs what is slower
+_MOST_UNSEEN_PHASE = 0.1  # radians that the curve may have turned before that angle
 _MOST_HALVINGS = 45
 _MOST_POINTS = 200_000
 _FINEST = 1e-13  # the least relative distance between neighbouring points
@@ -63,6 +64,16 @@ def _corners(process: Process, gains: PID) -> list[float]:
         excess = len(plant.den) + len(den) - len(plant.num) - len(num)
         corners += _unit_gain_frequency(plant.num[0] / plant.den[0] * num[0] / den[0], excess)
     return corners or [1.0]
+
+
+def shortest_sample_time(process: Process, gains: PID) -> float:
+    """With faster sampling, the grid would start above the loop's slowest modes and miscount its turns."""
+    if process.plant.dt:  # held in z - 1, which blurs nothing
+        return 0.0
+    # Far below a corner, the phase has turned by the frequency over that corner.
+    with np.errstate(all="ignore"):
+        total_time = float(np.sum(1 / np.array(_corners(process, gains))))
+    return _LEAST_ANGLE * total_time / _MOST_UNSEEN_PHASE
 
 
 def _first_grid(process: Process, gains: PID) -> Floats:

@@ -1,4 +1,5 @@
 import math
+import re
 
 import control
 import numpy as np
@@ -6,7 +7,7 @@ import pytest
 from coded_notes import note_of
 from generated_loops import check_fast_sampled, check_in_z
 
-from control_tuning import PID, InputError, evaluate
+from control_tuning import PID, InputError, evaluate, tune
 from control_tuning.records import notes
 
 
@@ -42,6 +43,31 @@ def test_python_control_systems_keep_their_precision(delay):
     slow = evaluate(lags(4), result.gains, sample_time=0.2, delay=delay)
     for system in (slow.plant, slow.controller, slow.closed_loop):
         assert isinstance(system, control.TransferFunction)
+
+
+@pytest.mark.parametrize(
+    ("plant", "gains", "h", "stable"),
+    [
+        ("1/(s+1)^3", PID(1, 0.3, 1, 0.1), 1e-12, True),
+        ("1/(s+1)", PID(1, 1e-4), 1e-9, True),  # the slow mode is the controller's
+        ("1/(s+1)^3", PID(8.5), 1e-14, False),
+    ],
+)
+def test_sampling_too_fast_to_judge_is_refused_with_two_fixes_that_work(plant, gains, h, stable):
+    with pytest.raises(InputError, match="too fast to judge.*Leave out sample_time") as refusal:
+        evaluate(plant, gains, sample_time=h)
+    advised = float(re.search(r"make it (\S+) s", str(refusal.value))[1])
+    continuous = evaluate(plant, gains)
+    slower = evaluate(plant, gains, sample_time=advised)
+    assert continuous.stable == slower.stable == stable
+    assert slower.ms == pytest.approx(continuous.ms, rel=1e-3)
+
+
+def test_tuning_and_resampling_refuse_it_too():
+    with pytest.raises(InputError, match="too fast to judge"):
+        tune("1/(s+1)^3", sample_time=1e-12)
+    with pytest.raises(InputError, match="too fast to judge"):
+        evaluate("1/(s+1)^3", PID(1, 0.3)).discrete(1e-12)
 
 
 def test_precision_that_was_lost_beforehand_is_named():
