@@ -1,6 +1,7 @@
 from .api import InputError, __version__
 from .api.comparing import Comparison, compare
-from .api.identifying import Fit, identify
+from .api.fit import Fit
+from .api.identifying import identify
 from .api.result import Tuning
 from .api.tuning import evaluate, tune
 from .assess.costs import Responses

@@ -1,7 +1,7 @@
 """The coded notes behind a result, so that tests depend on neither their place nor their wording."""
 
 from control_tuning import Fit
-from control_tuning.api.identifying import record_of
+from control_tuning.api.fit import record_of
 from control_tuning.api.result import verdict_of
 
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from control_tuning.api import servo
-from control_tuning.api.identifying import Fit, record_of
+from control_tuning.api.fit import Fit, record_of
 from control_tuning.api.keywords import Keywords, checked_sample_time, given_or, numbers
 from control_tuning.assess.costs import NAMED_COSTS, Cost, OwnCost
 from control_tuning.assess.task import Task

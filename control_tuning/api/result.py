@@ -4,7 +4,7 @@ import warnings
 from functools import cached_property
 from typing import Any
 
-from control_tuning.api.identifying import Fit
+from control_tuning.api.fit import Fit
 from control_tuning.api.keywords import checked_sample_time
 from control_tuning.assess.resampling import Sampling, check_sampling
 from control_tuning.assess.task import Task

@@ -80,7 +80,6 @@ class ValuesMissing(Note):
     first_line: int
 
 
-@dataclass(frozen=True)
 class CoarseClock(Note):
     """Many rows share a time stamp."""
 
@@ -100,12 +99,10 @@ class AnotherInput(Note):
 # Fitting
 
 
-@dataclass(frozen=True)
 class NoResponse(Note):
     """Even the gain's sign is in doubt."""
 
 
-@dataclass(frozen=True)
 class MayLevelOff(Note):
     """An integrator may be a lag that the test is too short to show."""
 
@@ -116,16 +113,13 @@ class TooShort(Note):
     needed: float
 
 
-@dataclass(frozen=True)
 class TooCoarse(Note):
     """The output settles within a sample."""
 
 
-@dataclass(frozen=True)
 class PatternMissed(Note):
     """The residuals are large and correlated."""
 
 
-@dataclass(frozen=True)
 class TooNoisy(Note):
     """The parameters are poorly fixed."""

@@ -8,7 +8,7 @@ from control_tuning.model.limits import Limit
 
 @dataclass(frozen=True)
 class Note:
-    """A fact, without its wording."""
+    """A fact, without its wording. Only a kind with fields needs the decorator, which is slow to apply."""
 
 
 # Why a loop is unstable
@@ -64,7 +64,6 @@ class Conceded(Note):
     value: float
 
 
-@dataclass(frozen=True)
 class DefaultsSetAside(Note):
     """The stated limits cannot be met even alone."""
 
@@ -75,12 +74,10 @@ class FilterRelaxed(Note):
     used: float
 
 
-@dataclass(frozen=True)
 class DerivativeUnused(Note):
     """The best controller has no derivative, though it was allowed one."""
 
 
-@dataclass(frozen=True)
 class GainUnbounded(Note):
     """A gain ran to the edge of the search."""
 
@@ -104,7 +101,6 @@ class IntegralUnrewarded(Note):
     cost_name: str
 
 
-@dataclass(frozen=True)
 class NoTimeScale(Note):
     """The plant gives no ground for the default bandwidth."""
 
@@ -119,7 +115,6 @@ class NotMet(Note):
     searched: bool
 
 
-@dataclass(frozen=True)
 class WeightsMayHelp(Note):
     """The overshoot limit is missed, and the setpoint weights were fixed."""
 
@@ -149,12 +144,10 @@ class OutOfReach(Note):
     control: float
 
 
-@dataclass(frozen=True)
 class NeverRests(Note):
     """The loop is stable for small signals only."""
 
 
-@dataclass(frozen=True)
 class TooSlowToSimulate(Note):
     """The response outlasts the longest trace."""
 
@@ -175,7 +168,6 @@ class BrokenBySampling(Note):
     faults: tuple[NotMet, ...]
 
 
-@dataclass(frozen=True)
 class PrecisionLost(Note):
     """Rounding in the discrete plant alone could decide stability."""
 
@@ -205,7 +197,6 @@ class FasterThanLog(Note):
 # Comparisons
 
 
-@dataclass(frozen=True)
 class RulesCompared(Note):
     """The rows are classical rules."""
 
