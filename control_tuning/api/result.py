@@ -72,6 +72,7 @@ class Tuning(Figures, Displayed):
     """
 
     _title = "A PID control loop"
+    __setattr__ = object.__setattr__  # unlike the record of its figures, a result is not frozen
 
     def __init__(self, task: Task, verdict: Verdict, plant_given: Any) -> None:
         found = verdict.found

@@ -10,8 +10,6 @@ from control_tuning.model.limits import TOLERANCE, Limit
 from control_tuning.records.notes import Note
 from eqsolve.core.arrays import Floats
 
-_NEARLY_ZERO = 1e-300  # stands in for a gain that may fall all the way
-
 
 class Response(NamedTuple):
     """A simulated step response, measured from the operating point."""
@@ -74,7 +72,8 @@ class Assessment:
         """The figure that this limit applies to."""
         figures = self.figures
         if limit.name == "gain_margin":  # in whichever direction is nearer
-            return min(figures.gain_margin, 1 / (figures.gain_margin_low or _NEARLY_ZERO))
+            downward = 1 / figures.gain_margin_low if figures.gain_margin_low else math.inf
+            return min(figures.gain_margin, downward)
         if limit.name == "overshoot" and self.worst_step:
             return self.worst_step.overshoot
         return getattr(figures, limit.kind.figure)

@@ -1,6 +1,8 @@
 """What the two commands share: options, output and exit statuses."""
 
 import argparse
+import atexit
+import gc
 import io
 import json
 import os
@@ -26,6 +28,7 @@ INTERRUPTED = 130  # as shells report Ctrl-C
 
 # argparse takes "-x = 1" for an option. This mark, which no real argument can hold, is put before such
 # input, and each of the argument types below takes it off again.
+_OBJECTS_BETWEEN_COLLECTIONS = 50_000
 _MARK = "\0"
 _LONG_OPTION = re.compile(r"(?P<name>--[a-zA-Z][\w-]+)(=.*)?", re.DOTALL)
 
@@ -132,10 +135,18 @@ def _output(result: "Displayed", arguments: argparse.Namespace, command: str) ->
     return result.table(arguments.table) if arguments.table else f"{result}{steps}"
 
 
+def _own_the_process() -> None:
+    """Importing and compiling make many objects and little garbage, and at exit none needs collecting."""
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    atexit.register(gc.freeze)
+
+
 def run(
     parser: Parser, job: Callable[[argparse.Namespace], tuple[Any, bool]], argv: Sequence[str] | None
 ) -> int:
     """Run a command, and return its exit status. `job` returns a result, and whether that is an answer."""
+    if argv is None:
+        _own_the_process()
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     try:

@@ -1,6 +1,10 @@
 """What has been released keeps working: names, arguments, flags, JSON keys and the meaning of text."""
 
+import inspect
 import json
+import pickle
+import re
+import typing
 from pathlib import Path
 
 import pytest
@@ -40,3 +44,20 @@ def test_released_text_keeps_its_roots(case):
         pytest.approx(root, rel=1e-13) for root in case["roots"]
     ]
     assert result.constants == pytest.approx(case["constants"]) and result.complete >= case["complete"]
+
+
+def test_the_attributes_of_a_tuning_can_be_set():
+    tuning = control_tuning.evaluate("1/(s+1)", control_tuning.PID(1))
+    tuning.ms = 3.0
+    assert pickle.loads(pickle.dumps(tuning)).ms == 3.0
+
+
+@pytest.mark.parametrize("package", surface.PACKAGES.values(), ids=surface.PACKAGES)
+def test_public_names_are_listed_and_documented(package):
+    assert set(package.__all__) <= set(dir(package))
+    for function in filter(inspect.isfunction, (getattr(package, name) for name in package.__all__)):
+        for name, parameter in inspect.signature(function).parameters.items():
+            if parameter.annotation is typing.Never:  # it only catches misspelt keywords
+                continue
+            assert parameter.annotation is not parameter.empty and parameter.kind is not parameter.VAR_KEYWORD
+            assert re.search(rf"\b{name}\b", function.__doc__), (function.__name__, name)

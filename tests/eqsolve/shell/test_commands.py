@@ -63,3 +63,8 @@ def test_help_imports_nothing_heavy(package):
         [sys.executable, "-X", "importtime", "-m", package, "--help"], capture_output=True, text=True
     )
     assert done.stdout.startswith("examples:") and "numpy" not in done.stderr
+
+
+def test_an_infinite_gain_margin_is_shown_as_that(run):
+    status, out, _ = run(pidtune, "1/(s+1)", "--gains", "1,1", "--gain-margin", "2")
+    assert status == 0 and "yours  inf" in out
