@@ -1,4 +1,4 @@
-"""Repeat a paper's experiment, and print its figures beside ours as Markdown.
+"""Repeat a paper's experiment, and print its figures beside the toolkit's as Markdown.
 
 python benchmarks/reproduce.py {zhang,pant,xin-li,du,hao-li} [--quick] [--workers N]
 """
@@ -9,7 +9,7 @@ import importlib
 import shared  # noqa: F401  (one thread for each process)
 from papers.tools import Bench
 
-from eqsolve.parallel import mapper
+from eqsolve.core.parallel import mapper
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(

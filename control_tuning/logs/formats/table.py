@@ -1,0 +1,42 @@
+"""What every format is read into."""
+
+import datetime
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+from control_tuning.records.notes import Note
+
+T = TypeVar("T")
+FEWEST_ROWS = 8  # that a model can be fitted to
+
+
+@dataclass(frozen=True)
+class Table:
+    source: str
+    names: list[str]  # empty strings where there is no header
+    columns: list[Any]  # each is an array of floats, or a sequence of strings
+    lines: Sequence[int]  # of each row, in the source
+    marks: set[str]  # the decimal marks seen
+    notes: tuple[Note, ...] = ()
+
+    def label(self, index: int) -> str:
+        return f"{index + 1} ({self.names[index]})" if self.names[index] else str(index + 1)
+
+
+def spread(items: Sequence[T], most: int) -> Sequence[T]:
+    """An even sample of at most so many."""
+    return items[:: 1 + len(items) // most]
+
+
+def as_text(value: Any) -> str:
+    """A typed value as a cell that reads back to it."""
+    if value is None:
+        return ""
+    if isinstance(value, datetime.timedelta):
+        return f"{value.total_seconds()!r} s"
+    if isinstance(value, float):  # the exponent keeps 1.234 from being taken for thousands
+        return f"{value:.17e}"
+    if isinstance(value, bool):
+        return str(int(value))
+    return str(value)

@@ -1,0 +1,132 @@
+"""`parse`, and the system that it returns."""
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from functools import cached_property
+from typing import Any, SupportsFloat, TypeAlias, Union
+
+import numpy as np
+
+from eqsolve.api.source import Source, by_name, statements_of
+from eqsolve.core.arrays import Floats
+
+# SymPy has no type that covers both its expressions and its relations, so an item may be any object.
+Equations: TypeAlias = Union[str, Iterable[Any], "System", Any]
+Bounds: TypeAlias = Mapping[Any, Sequence[SupportsFloat | None]]
+Constants: TypeAlias = Mapping[Any, SupportsFloat]
+Point: TypeAlias = Mapping[Any, float] | Sequence[float] | Floats
+
+
+class System:
+    """A system of equations, as `parse` returns it. Threads can share one.
+
+    A point is a sequence in the order of `names`, or a dict keyed by name.
+
+    Attributes
+    ----------
+    names : list of str
+        The unknowns, in natural order.
+    """
+
+    def __init__(self, source: Source) -> None:
+        self._source = source
+        self.names: list[str] = source.names
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return System, (self._source,)
+
+    def __repr__(self) -> str:
+        source = self._source
+        arguments = [repr(source.echo().plain)]
+        if source.bounds:
+            arguments.append(f"bounds={source.bounds!r}")
+        if source.constants:
+            arguments.append(f"constants={source.constants!r}")
+        return f"eqsolve.parse({', '.join(arguments)})"
+
+    def _sympy(self, nodes: list[int]) -> list[Any]:
+        from eqsolve.symbolic.to_sympy import to_sympy
+
+        return to_sympy(self._source.fixed.problem.graph, nodes)
+
+    @cached_property
+    def constants(self) -> dict[str, Any]:
+        """The value of each constant."""
+        return self._source.constant_values()
+
+    @cached_property
+    def equations(self) -> list[Any]:
+        """SymPy expressions that are zero at a root: each left side less its right side."""
+        return self._sympy(self._source.fixed.problem.equations)
+
+    @cached_property
+    def variables(self) -> list[Any]:
+        """The unknowns as real SymPy symbols. `names` has them as strings."""
+        return self._sympy(self._source.fixed.problem.unknowns)
+
+    def residuals(self, x: Point) -> Floats:
+        """Each left side less its right side; NaN where the text is undefined."""
+        tape = self._source.tape
+        point = self._source.point(x)
+        residuals = tape.residuals(point)
+        in_hole = np.isfinite(residuals).all() and tape.objective_at(point, ranges=False) == math.inf
+        return np.full_like(residuals, np.nan) if in_hole else residuals
+
+    def jacobian(self, x: Point) -> Floats:
+        """The exact partial derivatives, with a row for each equation."""
+        return self._source.tape.jacobian(self._source.point(x))
+
+    def objective(self, x: Point) -> Any:
+        """The sum of |residuals|; infinite where undefined. An array (variables, points) gives an array."""
+        tape = self._source.tape
+        if isinstance(x, np.ndarray) and x.ndim == 2 and len(x) == len(self.names):
+            return tape.objective(x.T, ranges=False)
+        return tape.objective_at(self._source.point(x), ranges=False)
+
+
+def source_of(system: System) -> Source:
+    return system._source
+
+
+def prepare(
+    equations: Equations, bounds: Bounds | None, constants: Constants | None, parameter: str | None = None
+) -> System:
+    """Further bounds and constants override those of a `System`."""
+    if not isinstance(equations, System):
+        statements = statements_of(equations)
+        return System(
+            Source.build(statements, by_name("bounds", bounds), by_name("constants", constants), parameter)
+        )
+    old = source_of(equations)
+    if bounds is None and constants is None and parameter is None and not old.swept:
+        return equations
+    all_bounds = old.bounds | by_name("bounds", bounds)
+    all_constants = old.constants | old.swept | by_name("constants", constants)
+    return System(Source.build(old.statements, all_bounds, all_constants, parameter))
+
+
+def parse(
+    equations: Equations, *, bounds: Bounds | None = None, constants: Constants | None = None
+) -> System:
+    """Read equations without solving them.
+
+    Parameters
+    ----------
+    equations : str, or list of str or SymPy expressions
+        Statements in the equation language.
+    bounds : dict, optional
+        ``{"x": (low, high)}``, ends included. None or infinity leaves an end open.
+    constants : dict, optional
+        Values for names. They override those in the text.
+
+    Returns
+    -------
+    System
+        It can be given to `solve`, `compare` and `sweep`.
+
+    Raises
+    ------
+    InputError
+        If the input cannot be read. The message names the place and the fix.
+    """
+    return prepare(equations, bounds, constants)

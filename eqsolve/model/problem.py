@@ -1,0 +1,47 @@
+"""A system of equations as the numerical code sees it."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from eqsolve.model.algebra import Rational
+from eqsolve.model.graph import Graph
+
+
+class Condition(NamedTuple):
+    """`node relation 0` holds at every root."""
+
+    node: int
+    relation: str  # ">=", ">" or "!="
+    domain: bool = False  # the text is undefined where it fails; otherwise the user stated it
+
+
+def holds(value: float | Rational, relation: str) -> bool:
+    if relation == ">=":
+        return value >= 0
+    return value > 0 if relation == ">" else value != 0
+
+
+class Limit(NamedTuple):
+    """One end of a range: `sign * (unknown - value)` is positive, or zero too unless `strict`."""
+
+    unknown: int
+    sign: int
+    value: int
+    strict: bool = False
+    widened: bool = False  # given as a float, and moved out to take in all that rounds to it
+
+    def condition(self, g: Graph) -> Condition:
+        gap = g.sum([(self.unknown, self.sign), (self.value, -self.sign)])
+        return Condition(gap, ">" if self.strict else ">=")
+
+
+@dataclass(frozen=True)
+class Problem:
+    """Find the `unknowns` that make all `equations` zero. Every number here is a node of `graph`."""
+
+    graph: Graph
+    unknowns: list[int]
+    equations: list[int]
+    conditions: list[Condition]  # including one for each limit
+    limits: list[Limit]
+    parameters: tuple[int, ...] = ()  # names whose values are supplied later
