@@ -16,7 +16,7 @@ import numpy as np
 from control_tuning import compare, tune
 
 PLANTS = cases("plants")
-BATCH = PLANTS[:133]
+BATCH = PLANTS[:133]  # Astrom and Hagglund's come first
 
 
 def rules():
@@ -49,7 +49,8 @@ def rules():
 def references():
     """The least load IAE under Ms, Mt <= 1.4, as a ratio to the reference."""
     for controller in ("pi", "pid"):
-        ratios, peak = {}, 0
+        ratios = {}
+        peak = 0
         for case in (case for case in PLANTS if case.get(controller)):
             limits = {"ms": 1.4, "mt": 1.4, "bandwidth": math.inf}
             result = tune(case["plant"], controller=controller, cost="load-iae", filter=10, **limits)
@@ -84,7 +85,9 @@ def scaling():
     for case in PLANTS:
         if not (case["delay"] or any(case["den"][1:]) or any(case["num"][1:])):
             continue  # a bare integrator has no time scale: rescaling its time only changes its gain
-        num, den, delay = case["num"], case["den"], case["delay"]
+        num = case["num"]
+        den = case["den"]
+        delay = case["delay"]
         plain = tune((num, den), delay=delay).gains
         for gain, time in ((1e6, 1), (1e-6, 1), (1, 1e4), (1, 1e-4)):
             top, bottom = (
@@ -110,12 +113,12 @@ class NoSwarm:
         self.fun = score(self.x[None])[0]
 
     def history(self):
-        return {"fun": np.array([self.fun]), "x": self.x[None]}
+        return {"nit": np.zeros(1), "nfev": np.ones(1), "fun": np.array([self.fun]), "x": self.x[None]}
 
 
 def without_swarm(*arguments, **keywords):
     stand_ins = {"Optimizer": NoSwarm, "drive": NoSwarm.drive, "history": NoSwarm.history}
-    with mock.patch.multiple("control_tuning.search", **stand_ins):
+    with mock.patch.multiple("control_tuning.design.minimiser", **stand_ins):
         return tune(*arguments, **keywords)
 
 

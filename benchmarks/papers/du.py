@@ -3,6 +3,7 @@
 import numpy as np
 
 from control_tuning import compare
+from control_tuning.api.comparing import contest_of
 from papers.tools import progress, table
 
 BUDGETS = (300, 900, 3000)
@@ -11,11 +12,11 @@ PENALTIES = {"falls": "falls of y", "all": "every change of y"}
 
 
 def best_within(curve, budget):
-    return curve["fun"][curve["nfev"] <= budget][-1]
+    return curve.costs[curve.evaluations <= budget][-1]
 
 
 def cells(row, curves):
-    costs = [np.median([curve["fun"][EARLY_ITERATION] for curve in curves])]
+    costs = [np.median([curve.costs[EARLY_ITERATION] for curve in curves])]
     costs += [np.median([best_within(curve, budget) for curve in curves]) for budget in BUDGETS]
     costs += [row["median_cost"], row["worst_cost"]]
     written = [f"{cost:.4f}" for cost in costs]
@@ -30,7 +31,7 @@ def reproduce(bench):
     header += ["end", "worst", "evaluations", "overshoot %", "settling ms"]
     for penalty in progress(list(PENALTIES), "Du"):
         result = compare(preset="servo", runs=runs, workers=bench.spread, penalty=penalty)
-        rows = [cells(row, result._curves[row["method"]]) for row in result.rows]
+        rows = [cells(row, contest_of(result).runs[row["method"]].histories) for row in result.rows]
         table(f"Median J of {runs} runs, with w4 on {PENALTIES[penalty]}", header, rows)
         if bench.plot and penalty == "falls":
             result.plot(bench.plot)

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 Cell: TypeAlias = str | int | float | None
 
@@ -56,19 +56,6 @@ def printable(text: str) -> str:
     if text.isprintable():
         return text
     return "".join(c if c.isprintable() or c == "\n" else "?" for c in text)
-
-
-def strict(value: Any) -> Any:
-    """Plain data that strict JSON can hold: an infinite or undefined figure becomes None."""
-    if isinstance(value, dict):
-        return {key: strict(item) for key, item in value.items()}
-    if isinstance(value, list | tuple):
-        return [strict(item) for item in value]
-    if hasattr(value, "tolist"):  # a NumPy array or scalar
-        return strict(value.tolist())
-    if isinstance(value, float):
-        return _unsigned_zero(value) if math.isfinite(value) else None
-    return value
 
 
 def thinned(count: int) -> list[int]:
