@@ -6,6 +6,7 @@ spent interpreting counts against a time limit, so the tier does not decide how 
 """
 
 import functools
+import inspect
 import math
 import os
 import threading
@@ -119,8 +120,9 @@ class Kernel(Generic[P, R]):
     def _compile(self, *args: P.args, **kwargs: P.kwargs) -> R:
         from eqsolve.core import cache
 
+        in_order = inspect.signature(self.function).bind(*args, **kwargs).args
         with _switching, clock.stopped():
-            self.machine_code = _compiler().compile_for(self.dispatcher, args)
+            self.machine_code = _compiler().compile_for(self.dispatcher, in_order)
             cache.seal(cache.folder_of(self.function))
         return self(*args, **kwargs)
 

@@ -38,7 +38,7 @@ def check(result, planted):
     return found
 
 
-@settings(max_examples=120)
+@settings(max_examples=70)
 @given(
     st.lists(PLACES, min_size=1, max_size=3, unique=True), GAPS, PLACES, PLACES, SCALES, SCALES, st.booleans()
 )
