@@ -5,6 +5,7 @@ from .api.solving import solve
 from .api.sweeping import Sweep, sweep
 from .api.system import System, parse
 from .core.errors import InputError
+from .present.display import Steps
 from .records.answers import BestFit, Root, Status
 
 __version__: str
@@ -15,6 +16,7 @@ __all__ = [
     "Root",
     "SolveResult",
     "Status",
+    "Steps",
     "Sweep",
     "System",
     "compare",

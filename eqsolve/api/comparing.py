@@ -9,7 +9,7 @@ from eqsolve.api import steps
 from eqsolve.api.solving import ALONE
 from eqsolve.api.source import Source
 from eqsolve.api.system import Bounds, Constants, Equations, Point, System, prepare, source_of
-from eqsolve.core import progress
+from eqsolve.core import jit, progress
 from eqsolve.core.arrays import Floats, Seed, seeds
 from eqsolve.core.errors import InputError, count, one_of, real
 from eqsolve.core.parallel import Workers, mapper
@@ -81,7 +81,8 @@ def _attempt(
     from eqsolve.roots.single import run_alone
 
     progress.report(f"Running {method}")
-    return run_alone(source.tape, method, start, seed, options, seconds)
+    with jit.timing():
+        return run_alone(source.tape, method, start, seed, options, seconds)
 
 
 @recorded

@@ -11,7 +11,8 @@ import math
 import os
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any, Generic, ParamSpec, TypeVar, cast
 
 import numpy as np
@@ -28,7 +29,25 @@ _OWN_SHARE = 0.05  # of the patience; a kernel that has used less is not worth c
 _SECONDS_FOR_AN_OPERATION = 2e-5  # on intervals
 _SLOWDOWN = 300
 
+
+class _Thread(threading.local):
+    is_interpreting = False
+    is_timing = False
+
+
+_thread = _Thread()
 _switching = threading.RLock()
+
+
+@contextmanager
+def timing() -> Iterator[None]:
+    """Kernels are compiled at once in this block, since times that users see must be real and alike."""
+    before = _thread.is_timing
+    _thread.is_timing = True
+    try:
+        yield
+    finally:
+        _thread.is_timing = before
 
 
 def is_disabled() -> bool:
@@ -73,6 +92,8 @@ class Kernel(Generic[P, R]):
     def __call__(self, *args: P.args, **kwargs: P.kwargs) -> R:
         if self.machine_code is not None:
             return self.machine_code(*args, **kwargs)
+        if _thread.is_interpreting:  # the calling kernel answers for the time
+            return self.function(*args, **kwargs)
         if self._is_worth_compiling(self.operations(*args, **kwargs) if self.operations else math.inf):
             return self._compile(*args, **kwargs)
         return self._interpret(*args, **kwargs)
@@ -88,9 +109,11 @@ class Kernel(Generic[P, R]):
             own = self.interpreted + expected
             return Kernel.interpreted_by_all + expected > patience and own > _OWN_SHARE * patience
 
-        if not exceeds(_PATIENCE_TO_LOAD) or is_disabled():
+        if is_disabled():
             return False
-        return exceeds(_PATIENCE_TO_COMPILE) or self._is_on_disk
+        if _thread.is_timing or exceeds(_PATIENCE_TO_COMPILE):
+            return True
+        return exceeds(_PATIENCE_TO_LOAD) and self._is_on_disk
 
     @functools.cached_property
     def _is_on_disk(self) -> bool:
@@ -101,8 +124,12 @@ class Kernel(Generic[P, R]):
     def _interpret(self, *args: P.args, **kwargs: P.kwargs) -> R:
         started = time.perf_counter()
         busy_before = time.thread_time()  # on a crowded machine, compiling would be slower too
-        with np.errstate(all="ignore"):
-            result = self.function(*args, **kwargs)
+        _thread.is_interpreting = True
+        try:
+            with np.errstate(all="ignore"):
+                result = self.function(*args, **kwargs)
+        finally:
+            _thread.is_interpreting = False
         busy = time.thread_time() - busy_before
         self.interpreted += busy
         Kernel.interpreted_by_all += busy

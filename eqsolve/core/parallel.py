@@ -35,7 +35,9 @@ def mapper(workers: Workers) -> Iterator[Map]:
         yield lambda function, items: [function(item) for item in items]
         return
     from concurrent.futures import ProcessPoolExecutor
+    from multiprocessing import active_children
 
+    others = set(active_children())
     pool = ProcessPoolExecutor(processes)
 
     def spread(function: Callable[[Any], Any], items: Sequence[Any]) -> list[Any]:
@@ -50,5 +52,12 @@ def mapper(workers: Workers) -> Iterator[Map]:
 
     try:
         yield spread
+    except KeyboardInterrupt:
+        # A worker would go on to the jobs that it has already been sent, which may take minutes.
+        pool.shutdown(wait=False, cancel_futures=True)
+        for worker in set(active_children()) - others:
+            worker.terminate()
+            worker.join()
+        raise
     finally:
         pool.shutdown(cancel_futures=True)

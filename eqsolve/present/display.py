@@ -69,7 +69,7 @@ class Displayed(Readable):
         raise NotImplementedError
 
     def _steps(self) -> list[Block]:
-        raise InputError("This result has no steps to show. Solve or tune without a sweep or given gains.")
+        raise InputError("This result has no steps to show. A sweep, a fit and given gains have none.")
 
     def to_dict(self) -> dict[str, Any]:
         """The result as plain data, which the command prints with ``--json``.

@@ -100,3 +100,15 @@ def test_a_first_answer_imports_nothing_heavy(tmp_path, arguments):
     assert "Proved too" in done.stdout
     imported = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
     assert "numpy" in imported and not imported & {"numba", "scipy", "sympy", "matplotlib"}
+
+
+def test_a_kernel_inside_another_is_not_counted_twice():
+    with tiers.undecided():
+        eqsolve.parse("x^2 = 2").objective(np.ones((1, 100)))
+        assert points.swarm_l1.interpreted == jit.Kernel.interpreted_by_all > 0
+
+
+def test_a_comparison_times_compiled_code():
+    with tiers.undecided():
+        (row,) = eqsolve.compare("x^2 = 2", methods=["newton"], x0=[1]).rows
+        assert jit.Kernel.interpreted_by_all == 0 < row["seconds"]
