@@ -2,6 +2,7 @@
 
 import os
 import pickle
+import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any, TypeAlias
@@ -13,6 +14,7 @@ Map: TypeAlias = Callable[[Callable[[Any], Any], Sequence[Any]], list[Any]]
 
 _ALL_CORES = -1
 _MOST_PROCESSES = 1024
+_POLL_SECONDS = 0.01
 _CHUNKS_PER_PROCESS = 4  # more would share the work more evenly, but each costs a message
 
 
@@ -56,8 +58,9 @@ def mapper(workers: Workers) -> Iterator[Map]:
         # A worker would go on to the jobs that it has already been sent, which may take minutes.
         pool.shutdown(wait=False, cancel_futures=True)
         for worker in set(active_children()) - others:
-            worker.terminate()
-            worker.join()
+            worker.kill()
+        while set(active_children()) - others:  # the pool reaps them too, so joining could return early
+            time.sleep(_POLL_SECONDS)
         raise
     finally:
         pool.shutdown(cancel_futures=True)
