@@ -34,7 +34,7 @@ COMMANDS = {
     "eqsolve": ["-m", "eqsolve", "x^2 + y^2 = 4", "x*y = 1"],
     "pidtune": ["-m", "control_tuning", "exp(-2s)/(10s+1)"],
 }
-HARD_JOB = ["-m", "eqsolve", "sin(x)=0.5"]  # too much work to interpret
+HARD_JOB = ["-m", "eqsolve", "exp(x) = x^2 + y", "exp(y) = x*y + 3"]  # too much work to interpret
 EXAMPLES = sorted((Path(__file__).parents[1] / "examples").glob("*.txt"))
 
 # The paper's servo run.
@@ -257,7 +257,7 @@ def commands():
     as_long("`pidtune`, warm; the same", *beside_import(COMMANDS["pidtune"], heavy))
     for name, (flag, package, *_) in COMMANDS.items():
         as_long(f"`{name} --help`; importing NumPy", *beside_import([flag, package, "--help"], "numpy"))
-    row('`eqsolve "sin(x)=0.5"`, first run', on_an_empty_cache(HARD_JOB))
+    row("A hard job for `eqsolve`, first run", on_an_empty_cache(HARD_JOB))
     row("`pidtune`, first run", on_an_empty_cache(COMMANDS["pidtune"]))
 
 
