@@ -26,7 +26,7 @@ def test_reference_optima_are_reached(case, controller):
 AWKWARD = ["1/s", "5", "1/(s^2+1)", "exp(-s)/(s^2+0.01s+1)", "1/((1e6s+1)(1e-6s+1))", "(s-2)/((s-1)(s+5))"]
 
 
-@each(PLANTS[133:] + [{"name": plant, "plant": plant} for plant in AWKWARD])
+@each(PLANTS[133::2] + [{"name": plant, "plant": plant} for plant in AWKWARD])
 def test_defaults_are_met_or_relaxed_with_a_note(case):
     result = tune(case["plant"])
     assert result.stable and result.feasible

@@ -103,8 +103,10 @@ def test_a_first_answer_imports_nothing_heavy(tmp_path, arguments):
 
 
 def test_a_kernel_inside_another_is_not_counted_twice():
+    system = eqsolve.parse("x^2 = 2")
+    system.objective([1])  # lays out the tape
     with tiers.undecided():
-        eqsolve.parse("x^2 = 2").objective(np.ones((1, 100)))
+        system.objective(np.ones((1, 100)))
         assert points.swarm_l1.interpreted == jit.Kernel.interpreted_by_all > 0
 
 

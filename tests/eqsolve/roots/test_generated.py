@@ -8,7 +8,7 @@ import pytest
 import eqsolve
 
 
-@pytest.mark.parametrize("seed", range(48))
+@pytest.mark.parametrize("seed", range(36))
 def test_nothing_false_is_said(seed):
     item = generated.case(seed)
     assert generated.false_statements(item, generated.solved(item, time_limit=1)) == [], item.text

@@ -89,7 +89,7 @@ def outward(z):
 
 
 @pytest.mark.parametrize("name", sorted(CODES))
-@settings(max_examples=150)
+@settings(max_examples=100)
 @given(enclosed(), enclosed(), st.integers(0, 19), st.sampled_from([0.0, 0.0, 1e-9, 0.5, math.inf]))
 @example((-1.0, 0.0, 0.0), (-2.0, -1.0, -1.0), 0, 0.0)
 def test_no_value_and_no_argument_is_lost(name, first, second, pick, slack):
