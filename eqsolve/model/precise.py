@@ -25,6 +25,7 @@ Parameters: TypeAlias = Mapping[int, float]
 
 _LARGEST_EXPONENT = 1e15  # of exponentials; beyond it mpmath would need unbounded time
 _LARGEST_MAGNITUDE = 1e5  # of any argument, in bits
+_ALL_REALS = Span()
 _POWERS = ("pow", "oddpow")
 _NOISE_MARGIN = 64  # bits by which the estimated rounding error exceeds the real one
 _GOLDEN = (math.sqrt(5) - 1) / 2
@@ -88,7 +89,7 @@ def _reflected(x: Big, domain: Span) -> Big:
 
     That lets an iteration converge on the edge from both sides. The domain conditions are checked apart.
     """
-    if domain.open or domain == Span():
+    if domain.open or domain == _ALL_REALS:
         return x
     if x < domain.low:
         return 2 * domain.low - x
@@ -98,10 +99,10 @@ def _reflected(x: Big, domain: Span) -> Big:
 def _is_out_of_reach(mp: Any, name: str, x: Big, *others: Big) -> bool:
     if name in _POWERS:
         (exponent,) = others
-        return abs(exponent) > _LARGEST_EXPONENT and abs(exponent * mp.log(abs(x))) > _LARGEST_EXPONENT
+        return abs(float(exponent)) > _LARGEST_EXPONENT and abs(exponent * mp.log(abs(x))) > _LARGEST_EXPONENT
     entry = FUNCTIONS[name]
     if entry.explosive:
-        return abs(x) > _LARGEST_EXPONENT
+        return abs(float(x)) > _LARGEST_EXPONENT
     return entry.tail is not Tail.NONE and mp.mag(x) > _LARGEST_MAGNITUDE
 
 

@@ -21,14 +21,16 @@ from eqsolve.tape import boxes
 from eqsolve.tape.rounding import TINY
 from eqsolve.tape.tape import Tape
 
-_FEW_BITS = 128  # enough for a tight box
+_FEW_BITS = 128  # enough for a narrow box
 _CLEAR_BITS = 256  # enough for any box that is clear of zero
 _ZERO_BITS = 1280  # enough to tell the smallest float from zero
 _WIDE_ZERO_BITS = 2560  # the same, beside the largest float
 _FLOAT_BITS = 53
 _FLOAT_DIGITS = 17
 _GUARD_BITS = 32
-_TIGHT = 1e-13  # one step takes a box of this relative width to the nearest floats
+_NARROW = 1e-9  # relative width
+_LAST_STEP = 1e-14  # relative; in a narrow box, what is left after it is a small share of it
+_MOST_FLOAT_STEPS = 3
 _LAST_DIGIT = -62  # the relative error that is aimed for, as a power of two
 _UNDERFLOW = -1080  # a smaller power of two rounds to zero
 _SLOW = 1e-6  # a step that shrinks by less calls for a new Jacobian
@@ -128,17 +130,26 @@ class Polisher:
             previous = share
         raise Undefined
 
-    def _one_step(self, box: Floats, deadline: Deadline) -> Floats:
-        """The usual case, made quick."""
+    def _in_floats(self, box: Floats, deadline: Deadline) -> Floats | None:
+        """The usual case, made quick: in a narrow box, only the residuals need more bits than a float has."""
+        sides = box.tolist()
+        if not all(high - low < _NARROW * abs(low) for low, high in sides):
+            return None
         evaluate = self._equations(_FEW_BITS)
-        x = boxes.middle(box)
-        residuals = evaluate([evaluate.mp.mpf(value) for value in x.tolist()], self.tape.parameters, deadline)
-        return x - self._solver(x)(np.array(residuals, dtype=float))
+        point = [low / 2 + high / 2 for low, high in sides]
+        solve = self._solver(np.array(point))
+        for _ in range(_MOST_FLOAT_STEPS):
+            residuals = evaluate([evaluate.mp.mpf(x) for x in point], self.tape.parameters, deadline)
+            step = solve(np.array([float(value) for value in residuals])).tolist()
+            point = [x - dx for x, dx in zip(point, step, strict=True)]
+            if all(abs(dx) <= _LAST_STEP * abs(x) for x, dx in zip(point, step, strict=True)):
+                return np.array(point)
+        return None
 
     def _converged(self, box: Floats, deadline: Deadline) -> Floats:
-        widths = boxes.widths(box)
-        if (widths < _TIGHT * np.abs(boxes.lows(box))).all():
-            return self._one_step(box, deadline)
+        quick = self._in_floats(box, deadline)
+        if quick is not None:
+            return quick
         bits = _bits_for(box)
         mag = self._equations(bits).mp.mag
         for point, errors in self._iterates(box, bits, deadline):
@@ -153,7 +164,10 @@ class Polisher:
             x = self._converged(box, deadline)
         except _FAILURES:
             return None
-        return x if boxes.contains(box, x) else None
+        inside = all(
+            low <= value <= high for value, (low, high) in zip(x.tolist(), box.tolist(), strict=True)
+        )
+        return x if inside else None
 
     def side(self, box: Floats, conditions: list[Condition], deadline: Deadline) -> Side:
         """Whether the root in a proven box meets continuous conditions that the box does not settle."""
