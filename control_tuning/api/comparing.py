@@ -157,31 +157,7 @@ def compare(
         If the plant or a keyword cannot be used, or a keyword is unknown.
     """
     refuse_unknown(unknown)
-    keywords = Keywords(
-        preset=preset,
-        controller=controller,
-        cost=cost,
-        delay=delay,
-        sample_time=sample_time,
-        limit=limit,
-        anti_windup=anti_windup,
-        step=step,
-        filter=filter,
-        setpoint_weights=setpoint_weights,
-        ms=ms,
-        mt=mt,
-        overshoot=overshoot,
-        settling=settling,
-        bandwidth=bandwidth,
-        noise_gain=noise_gain,
-        phase_margin=phase_margin,
-        gain_margin=gain_margin,
-        weights=weights,
-        box=box,
-        horizon=horizon,
-        penalty=penalty,
-    )
-    task = read_task(plant, keywords)
+    task = read_task(plant, Keywords.among(locals()))
     if methods is None and not isinstance(task.cost, HorizonCost):
         settings = read_settings(method, polish is not False, options, rng)
         return Comparison(task, against_rules(task, settings), plant)

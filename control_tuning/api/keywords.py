@@ -43,6 +43,11 @@ class Keywords:
     overshoot: float | None = None
     settling: float | None = None
 
+    @classmethod
+    def among(cls, arguments: Mapping[str, Any]) -> "Keywords":
+        """Picked from a call's arguments. A KeyError shows a signature that lacks one of them."""
+        return cls(**{field.name: arguments[field.name] for field in fields(cls)})
+
     def given(self) -> dict[str, Any]:
         return {name: value for name, value in vars(self).items() if value is not None}
 

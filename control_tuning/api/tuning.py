@@ -121,31 +121,7 @@ def tune(
     True
     """
     refuse_unknown(unknown)
-    keywords = Keywords(
-        preset=preset,
-        controller=controller,
-        cost=cost,
-        delay=delay,
-        sample_time=sample_time,
-        limit=limit,
-        anti_windup=anti_windup,
-        step=step,
-        filter=filter,
-        setpoint_weights=setpoint_weights,
-        ms=ms,
-        mt=mt,
-        overshoot=overshoot,
-        settling=settling,
-        bandwidth=bandwidth,
-        noise_gain=noise_gain,
-        phase_margin=phase_margin,
-        gain_margin=gain_margin,
-        weights=weights,
-        box=box,
-        horizon=horizon,
-        penalty=penalty,
-    )
-    task = read_task(plant, keywords)
+    task = read_task(plant, Keywords.among(locals()))
     settings = read_settings(method, polish, options, rng)
     return Tuning(task, design(task, settings), plant)
 
@@ -217,27 +193,5 @@ def evaluate(
         if value is not None:
             raise InputError(f"{name} is for tuning. Put tf, b and c in the PID itself.")
     refuse_unknown(unknown)
-    keywords = Keywords(
-        preset=preset,
-        controller=controller,
-        cost=cost,
-        delay=delay,
-        sample_time=sample_time,
-        limit=limit,
-        anti_windup=anti_windup,
-        step=step,
-        ms=ms,
-        mt=mt,
-        overshoot=overshoot,
-        settling=settling,
-        bandwidth=bandwidth,
-        noise_gain=noise_gain,
-        phase_margin=phase_margin,
-        gain_margin=gain_margin,
-        weights=weights,
-        box=box,
-        horizon=horizon,
-        penalty=penalty,
-    )
-    task = read_task(plant, keywords)
+    task = read_task(plant, Keywords.among(locals()))
     return Tuning(task, judge(task, gains), plant)

@@ -3,19 +3,12 @@
 import re
 from collections import Counter
 from itertools import pairwise
-from typing import NamedTuple
 
-from eqsolve.language.tokens import Place, Token, tokenize
+from eqsolve.language.tokens import Line, Place, Token, tokenize
 from eqsolve.model.functions import NAMES
 
 # The G(s) of "G(s) = ..." at the start of a statement. The group is all but the (s).
 _HEADING = re.compile(r"((?:^|[;,\n])\s*[^\W\d]\w*)\(s\)(?=\s*=)")
-
-
-class _Line(NamedTuple):
-    number: int
-    source: str
-    tokens: list[Token]
 
 
 def _is_product(token: Token, source: str, defined: set[str]) -> bool:
@@ -24,7 +17,7 @@ def _is_product(token: Token, source: str, defined: set[str]) -> bool:
     return source[token.stop - 1] == "s" and token.text[:-1] in defined
 
 
-def _refuse_shadowed_product(lines: list[_Line], defined: set[str]) -> None:
+def _refuse_shadowed_product(lines: list[Line], defined: set[str]) -> None:
     """With a sample time Ts and an otherwise unused T, the Ts in 1/(Ts+1) may well mean T s."""
     mentions = Counter(token.text for line in lines for token in line.tokens if token.kind == "name")
     for line in lines:
@@ -42,7 +35,7 @@ def _refuse_shadowed_product(lines: list[_Line], defined: set[str]) -> None:
 def spelt_out(text: str) -> str:
     """Ts gains a space and no operator, so it binds as T s does, and the language refuses 1/Ts as unclear."""
     text = _HEADING.sub(r"\1   ", text)  # spaces keep the columns in messages right
-    lines = [_Line(*line) for line in tokenize(text)]
+    lines = list(tokenize(text))
     defined = {
         name.text
         for line in lines

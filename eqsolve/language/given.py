@@ -40,6 +40,12 @@ def is_exact(value: object) -> bool:
     return isinstance(value, numbers.Rational | Decimal | Formula)
 
 
+def unusable(what: str, error: InputError) -> InputError:
+    """The error about a value that stands in no text, where a line and a column mean nothing."""
+    _, _, message = str(error).partition(": ")
+    return InputError(f"{what} cannot be used: {message}")
+
+
 def given_value(graph: Graph, what: str, value: Any) -> int:
     """The node of a number. A float is read as the decimal that it prints as."""
     number = real(what, value)
@@ -52,8 +58,7 @@ def given_value(graph: Graph, what: str, value: Any) -> int:
     except NotRepresentable as reason:
         raise InputError(f"{what} {reason}.") from None
     except InputError as error:
-        _, _, message = str(error).partition(": ")  # a line and a column mean nothing here
-        raise InputError(f"{what} cannot be used: {message}") from None
+        raise unusable(what, error) from None
 
 
 def float_end(value: Any, outward: int) -> Fraction:

@@ -98,6 +98,6 @@ def _names_without_brackets(lines: list[Line]) -> set[str]:
 
 def read(text: str, known_names: tuple[str, ...] = ()) -> list[Statement]:
     """The statements of a text. `known_names` are names that are certainly not functions."""
-    lines = [settle_marks(Line(number, source, tokens)) for number, source, tokens in tokenize(text)]
+    lines = [settle_marks(line) for line in tokenize(text)]
     plain_names = _names_without_brackets(lines).union(known_names)
     return [statement for line in lines for statement in _StatementParser(line, plain_names).statements()]

@@ -245,8 +245,8 @@ def _tokens(line: int, source: str) -> list[Token]:
     return tokens
 
 
-def tokenize(text: str) -> Iterator[tuple[int, str, list[Token]]]:
-    """The number, text and tokens of each line that holds any."""
+def tokenize(text: str) -> Iterator[Line]:
+    """Each line that holds any tokens."""
     if len(text) > limits.TEXT_LENGTH:
         raise InputError(f"The text has {len(text):,} characters; the limit is {limits.TEXT_LENGTH:,}.")
     if swallowed := _SWALLOWED_BACKSLASH.search(text):
@@ -257,4 +257,4 @@ def tokenize(text: str) -> Iterator[tuple[int, str, list[Token]]]:
     for line, source in enumerate(_LINE_END.split(text), 1):
         if tokens := _tokens(line, source):
             end = tokens[-1].stop
-            yield line, source, [*tokens, Token("end", "", end, end)]
+            yield Line(line, source, [*tokens, Token("end", "", end, end)])

@@ -5,7 +5,7 @@ from typing import Any
 import sympy
 
 from eqsolve.core.errors import InputError
-from eqsolve.language.given import Formula
+from eqsolve.language.given import Formula, unusable
 from eqsolve.language.tokens import Place
 from eqsolve.language.tree import Statement, Tree
 from eqsolve.model import limits
@@ -62,8 +62,7 @@ def formula_of(what: str, number: Any) -> Formula:
     try:
         return Formula(_tree(number, Place(1, 1, "")), number)
     except InputError as error:
-        _, _, message = str(error).partition(": ")  # a line and a column mean nothing here
-        raise InputError(f"{what} cannot be used: {message}") from None
+        raise unusable(what, error) from None
 
 
 def statement_of(item: Any, line: int) -> Statement:

@@ -164,10 +164,7 @@ class Polisher:
             x = self._converged(box, deadline)
         except _FAILURES:
             return None
-        inside = all(
-            low <= value <= high for value, (low, high) in zip(x.tolist(), box.tolist(), strict=True)
-        )
-        return x if inside else None
+        return x if boxes.contains(box, x) else None
 
     def side(self, box: Floats, conditions: list[Condition], deadline: Deadline) -> Side:
         """Whether the root in a proven box meets continuous conditions that the box does not settle."""
