@@ -3,7 +3,7 @@
 import argparse
 from collections.abc import Sequence
 from fractions import Fraction
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import eqsolve
 from eqsolve.core.errors import InputError, count, real
@@ -21,6 +21,7 @@ _EXAMPLES = """\
 examples:
   eqsolve "x^2 + y^2 = 4" "x*y = 1"               every real root, with proofs
   eqsolve "tan(2t) = 1" "0 < t < 6"               within a range
+  eqsolve "m = 2 kg; F = 9 lbf; F = m*a"          with units, checked
   eqsolve -f reactor.txt                          equations from a file
   eqsolve "cos(x) = x" --compare --x0 "x=1"       QPSO beside fsolve and Newton
   eqsolve "x^3 - x = k" --sweep "k=-1:1:41" --plot branches.png
@@ -45,16 +46,30 @@ def _assignments(argument: str) -> dict[str, float] | list[float]:
     return {name.strip(): number(value) for name, _, value in parts}
 
 
-def _swept_values(argument: str) -> dict[str, list[float]]:
-    name, _, values = text(argument).partition("=")
+def _swept_values(argument: str) -> dict[str, list[Any]]:
+    name, _, rest = text(argument).partition("=")
+    values, bracket, unit = rest.partition("[")
     match values.split(":"):
         case [listed] if listed:
-            return {name.strip(): command.numbers(listed)}
+            numbers = command.numbers(listed.strip())
         case [first, last, how_many]:
-            return {name.strip(): _evenly_spaced(first, last, how_many)}
-    raise argparse.ArgumentTypeError(
-        'write name=first:last:count, as in "k=0:2:41", or a list as in "k=1,2,5"'
-    )
+            numbers = _evenly_spaced(first, last, how_many.strip())
+        case _:
+            raise argparse.ArgumentTypeError(
+                'write name=first:last:count, as in "k=0:2:41" or "L=1:5:9 [m]", or a list as in "k=1,2,5"'
+            )
+    return {name.strip(): _in_unit(numbers, unit) if bracket else numbers}
+
+
+def _in_unit(numbers: list[float], typed: str) -> list[Any]:
+    from eqsolve.language.given import Measured
+    from eqsolve.language.units.catalogue import unit_of
+
+    try:
+        unit = unit_of(typed.strip().removesuffix("]").strip())
+    except InputError as error:
+        raise argparse.ArgumentTypeError(str(error).rstrip(".")) from None
+    return [Measured(value, unit) for value in numbers]
 
 
 def _evenly_spaced(first: str, last: str, how_many: str) -> list[float]:
@@ -82,7 +97,7 @@ def _parser() -> command.Parser:
         "--sweep",
         type=_swept_values,
         metavar='"k=0:2:41"',
-        help="vary a constant: first:last:count, or a,b,c",
+        help="vary a constant: first:last:count, or a,b,c; then any unit, as in [mm]",
     )
     add = parser.add_argument_group("the method").add_argument
     add(

@@ -3,6 +3,8 @@ from pathlib import Path
 
 import pytest
 
+import eqsolve
+
 ROOT = Path(__file__).parents[1]
 ZHANG = ["exp(4*sin(x1)) + exp(2*cos(x2)) = 2", "exp(x1) + exp(x2)/2 = 1"]
 ZHANG_RANGES = ["-3<=x1<=3", "-3<=x2<=3"]
@@ -22,3 +24,16 @@ def strict_json(text):
         raise AssertionError(f"{constant} is not JSON")
 
     return json.loads(text, parse_constant=refuse)
+
+
+def values(result, *names):
+    """Of one name, a list with a value for each root; of several, a list of tuples."""
+    return [
+        root[names[0]] if len(names) == 1 else tuple(root[name] for name in names) for root in result.roots
+    ]
+
+
+def refusal(function, *arguments, **keywords):
+    with pytest.raises(eqsolve.InputError) as error:
+        function(*arguments, **keywords)
+    return str(error.value)

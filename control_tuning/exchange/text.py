@@ -11,9 +11,14 @@ from control_tuning.model.exact import exact
 from control_tuning.model.plant import MAX_ORDER, Plant
 from eqsolve.core.arrays import Floats
 from eqsolve.core.errors import InputError
-from eqsolve.language.grammar import read
-from eqsolve.language.lowering import Lowering
-from eqsolve.language.tree import Tree, names_in, show, walk
+from eqsolve.language.expand.statements import expand
+from eqsolve.language.lowering import Lowering, builtin_values
+from eqsolve.language.roles import BUILTIN
+from eqsolve.language.script import Reading, Script
+from eqsolve.language.tokens import Place
+from eqsolve.language.tree import Statement, Tree, names_in, show, walk
+from eqsolve.language.units.catalogue import unit_of
+from eqsolve.language.units.checking import Check
 from eqsolve.model import limits
 from eqsolve.model.graph import Graph
 
@@ -92,7 +97,7 @@ class _Reader:
     def __init__(self) -> None:
         graph = Graph()
         self.graph = graph
-        self.lowering = Lowering(graph, {"pi": graph.pi, "π": graph.pi, "e": graph.call("exp", graph.one)})
+        self.lowering = Lowering(graph, builtin_values(graph))
 
     def define(self, name: str, tree: Tree) -> None:
         self.lowering.values[name] = self.graph.number(self._constant(tree))
@@ -104,9 +109,10 @@ class _Reader:
             return _S
         if _is_exponential(tree):
             return self._dead_time(tree)
-        if tree.kind == "call":
+        if tree.kind not in ("sum", "product", "power"):
+            what = tree.text if tree.kind == "call" else tree.kind
             raise tree.place.error(
-                f"{tree.text} of s is not supported. Write polynomials and a dead time, {EXAMPLE}."
+                f"{what} of s is not supported. Write polynomials and a dead time, {EXAMPLE}."
             )
         if tree.kind == "power":
             return self._power(tree)
@@ -157,11 +163,8 @@ class _Reader:
         return total
 
 
-def _plant_tree(text: str, reader: _Reader) -> Tree:
+def _plant_tree(statements: list[Statement], reader: _Reader) -> Tree:
     """The one expression in s. Every other statement must define a constant, which goes to the reader."""
-    if len(text) > _TEXT_LENGTH:
-        raise InputError(f"The plant has {len(text):,} characters; the limit is {_TEXT_LENGTH:,}.")
-    statements = read(spelt_out(text), ("s",))
     if not statements:
         raise InputError(f"There is no plant. Give a transfer function in s, {EXAMPLE}.")
     with_s = [statement for statement in statements if "s" in names_in(*statement.sides)]
@@ -174,7 +177,8 @@ def _plant_tree(text: str, reader: _Reader) -> Tree:
         else:
             allowed = is_definition and statement not in with_s
         if not allowed:
-            raise left.place.error(f"give one transfer function in s, {EXAMPLE}.")
+            seconds = " For seconds, write T = 5 [s]." if is_definition and len(with_s) > 1 else ""
+            raise left.place.error(f"give one transfer function in s, {EXAMPLE}.{seconds}")
         if statement is not plant:
             reader.define(left.text, statement.sides[-1])
     return plant.sides[-1]
@@ -185,12 +189,53 @@ def _floats(polynomial: Any) -> Floats:
     return np.trim_zeros(np.array([float(value) for value in polynomial[::-1]]), "f")
 
 
-def from_text(text: str) -> Plant:
+class _Read(NamedTuple):
+    plant: Plant
+    spare_unknowns: int = 0  # a name with no value is refused
+
+
+def _check_units(statements: list[Statement], reader: _Reader) -> bool:
+    """Whether the plant has units. Then s is in 1/s, and the dimensions must agree."""
+    trees = [tree for statement in statements for tree in walk(*statement.sides) if tree.kind == "quantity"]
+    for tree in trees:
+        if unit_of(tree.text).offset:
+            raise tree.place.error(
+                f"a plant relates changes. Write [delta_{tree.text.replace('°', 'deg')}] or [K]."
+            )
+    per_second = Tree("quantity", "1/s", (Tree("number", "1", (), Place(0, 0, "s")),), Place(0, 0, "s"))
+    definitions = {"s": per_second}
+    for number, statement in enumerate(statements):
+        left, right = statement.sides[0], statement.sides[-1]
+        definitions[left.text if statement.relations else f"line {number}"] = right
+    in_order = dict(sorted(definitions.items(), key=lambda item: "s" in names_in(item[1])))
+    if any(unit_of(tree.text).dimension for tree in trees):
+        try:
+            Check(reader.lowering.constant_fraction, BUILTIN, in_order, [], {}).run()
+        except InputError as error:
+            message, _, excerpt = str(error).partition("\n")
+            advice = "In a plant with units, s is in 1/s: write a dead time as in exp(-2 [s]*s)."
+            raise InputError(f"{message} {advice}\n{excerpt}") from None
+    return any(tree.text != "%" for tree in trees)
+
+
+def _plant(reading: Reading) -> _Read:
+    statements = expand(reading.statements, reading.vocabulary, {}, set()).statements
+    for tree in walk(*(statement.sides[-1] for statement in statements)):
+        if tree.kind in ("ask", "uncertain"):
+            raise tree.place.error("a plant's constants take no ? and no ±. Give each one value.")
     reader = _Reader()
-    tree = _plant_tree(text, reader)
+    tree = _plant_tree(statements, reader)
     top, bottom, delay = reader.ratio(tree)
     if any(0 < abs(value) < limits.SMALLEST for value in (*top, *bottom, delay)):
         raise OverflowError
+    has_units = _check_units(statements, reader)
     # Text with the user's own constants in it cannot stand alone, so such a plant shows its coefficients.
-    stands_alone = names_in(tree) <= {"s", "e", "pi", "π"}
-    return Plant(_floats(top), _floats(bottom), float(delay), text=show(tree) if stands_alone else "")
+    stands_alone = names_in(tree) <= {"s", *BUILTIN} and not has_units
+    text = show(tree) if stands_alone else ""
+    return _Read(Plant(_floats(top), _floats(bottom), float(delay), text=text, has_units=has_units))
+
+
+def from_text(text: str) -> Plant:
+    if len(text) > _TEXT_LENGTH:
+        raise InputError(f"The plant has {len(text):,} characters; the limit is {_TEXT_LENGTH:,}.")
+    return Script(spelt_out(text)).choose(_plant, {"s": None}).plant

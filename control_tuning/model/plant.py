@@ -52,6 +52,7 @@ class Plant:
     delay: float = 0.0
     dt: float = 0.0
     text: str = ""
+    has_units: bool = False  # it was typed with some, and its numbers are now in SI
 
     def __post_init__(self) -> None:
         check_shape(self.num, self.den, self.dt)

@@ -51,13 +51,14 @@ class Comparison(Displayed):
                 "status": status.value,
                 "variables": self.system.names,
                 "constants": self.system.constants,
+                "units": self.system.units,
                 "rows": self.rows,
                 "notes": self.notes,
             }
         )
 
     def _table(self) -> Table:
-        return comparison.table(self.rows, self.system.names)
+        return comparison.table(self.rows, source_of(self.system).labels)
 
     def _blocks(self) -> list[Block]:
         return [source_of(self.system).echo(), self._table(), Notes(self.notes)]
@@ -68,7 +69,7 @@ class Comparison(Displayed):
         return {"convergence": [functools.partial(convergence.draw, self._typical)]}
 
     def _steps(self) -> list[Block]:
-        tables = [working.iterations(self.system.names, run) for run in self._typical]
+        tables = [working.iterations(source_of(self.system).labels, run) for run in self._typical]
         return [steps.jacobian(source_of(self.system)), *tables]
 
     def _method(self) -> str:
@@ -137,5 +138,5 @@ def compare(
             attempt = functools.partial(_attempt, source, start, options or {}, seconds, method)
             compared.append(Series(tuple(spread(attempt, run_seeds[:1] if once else run_seeds))))
     rows = [comparison.row(series, system.names) for series in compared]
-    notes = [*source.model.notes, *comparison.notes(compared, system.names)]
+    notes = [*source.model.notes, *comparison.notes(compared, source.labels)]
     return Comparison(system, rows, notes, [series.typical for series in compared])

@@ -8,6 +8,7 @@ import numpy as np
 
 from eqsolve.api import steps
 from eqsolve.api.system import System, source_of
+from eqsolve.api.uncertainty import with_uncertainty
 from eqsolve.core.arrays import Floats
 from eqsolve.core.plain import strict
 from eqsolve.language.tree import show_statement
@@ -75,6 +76,11 @@ class SolveResult(Displayed):
         """The value of each constant."""
         return self.system.constants
 
+    @property
+    def units(self) -> dict[str, str]:
+        """The unit of each unknown and constant, or "" for a plain number. Empty if the text has none."""
+        return self.system.units
+
     def to_dict(self) -> dict[str, Any]:
         """What ``--json`` prints."""
         fit = self.best_fit
@@ -83,6 +89,7 @@ class SolveResult(Displayed):
             "status": self.status.value,
             "variables": list(self.variables),
             "constants": strict(self.constants),
+            "units": self.units,
             "roots": [root.to_dict() for root in self.roots],
             "complete": self.complete,
             "region": strict(self.region),
@@ -120,15 +127,17 @@ class SolveResult(Displayed):
         source = source_of(self.system)
         if self._run is None:
             return steps.demonstration(source, self._start, self.roots)
-        table = working.iterations(source.names, self._run)
+        table = working.iterations(source.labels, self._run)
         return [steps.jacobian(source), table] if self.method == "newton" else [table]
 
     def _method(self) -> str:
-        return solution.method(self.method)
+        return solution.method(self.method, source_of(self.system).model.problem.has_externals)
 
 
 def answer_of(result: SolveResult) -> Answer:
-    return Answer(result.variables, result.roots, result.complete, result.region, result.best_fit)
+    return Answer(
+        result.variables, result.roots, result.complete, result.region, result.best_fit, result.units
+    )
 
 
 def coded_notes(result: SolveResult) -> tuple[Note, ...]:
@@ -175,6 +184,10 @@ def assemble(
     coded = findings.notes
     if best_fit and best_fit.residual < _LOOKS_LIKE_A_ROOT and not findings.complete:
         coded = (*coded, FitIsNoRoot())
-    notes = wording.in_words(coded, source_of(system).model)
+    source = source_of(system)
+    if source.model.spreads:
+        roots, doubts = with_uncertainty(source, roots)
+        coded = (*coded, *doubts)
+    notes = wording.in_words(coded, source.model)
     region = naming.ranges(tape.region)
     return SolveResult(system, roots, findings.complete, region, best_fit, notes, method, coded, start)

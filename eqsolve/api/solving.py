@@ -42,8 +42,9 @@ def solve(
         Statements in the equation language.
     bounds : dict, optional
         ``{"x": (low, high)}``, ends included. An unknown with no range takes all the reals.
+        An end is a Pint quantity, or a number in the unknown's unit.
     constants : dict, optional
-        Values for names. They override those in the text.
+        Values for names: numbers, lists or Pint quantities. They override those in the text.
     method : str, default "auto"
         Or "fsolve", "newton" or an optimiser's name, to run that method alone and unpolished.
     x0 : dict or sequence, optional
@@ -79,13 +80,11 @@ def solve(
     source = source_of(system)
     start = source.start(x0)
     # Numba is imported only once the input is known to be good.
-    from eqsolve.roots.preparation import Setup
-    from eqsolve.roots.search import search
+    from eqsolve.roots.routes import find
     from eqsolve.roots.single import run_alone
 
     if method == "auto":
-        setup = Setup(source.model.problem)
-        return assemble(system, setup.original, search(setup, start, seconds, random), start=start)
+        return assemble(system, *find(source.model.problem, start, seconds, random), start=start)
     tape = source.tape
     (seed,) = seeds(random, 1)
     run = run_alone(tape, method, start, seed, options or {}, seconds)

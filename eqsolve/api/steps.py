@@ -62,5 +62,5 @@ def demonstration(source: Source, start: Floats | None, roots: list[Root]) -> li
         runs.append(run_alone(tape, "qpso", None, 0, _SWARM, _SECONDS))
         start = runs[0].x
     runs.append(run_alone(tape, "newton", start, 0, {}, _SECONDS))
-    tables = [working.iterations(source.names, run) for run in runs]
+    tables = [working.iterations(source.labels, run) for run in runs]
     return [working.introduction(origin), jacobian(source), *tables]

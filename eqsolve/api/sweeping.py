@@ -9,6 +9,7 @@ from typing import Any, NamedTuple, SupportsFloat
 
 import numpy as np
 
+from eqsolve.api.given import in_unit, measured
 from eqsolve.api.result import SolveResult, answer_of, assemble
 from eqsolve.api.solving import solve
 from eqsolve.api.system import Bounds, Constants, Equations, System, prepare, source_of
@@ -17,6 +18,8 @@ from eqsolve.core.arrays import Seed, seeds
 from eqsolve.core.errors import InputError, real
 from eqsolve.core.parallel import Workers, mapper
 from eqsolve.core.plain import strict
+from eqsolve.language.given import Measured
+from eqsolve.language.units.unit import Unit
 from eqsolve.model.limits import SWEEP_VALUES
 from eqsolve.model.problem import Problem
 from eqsolve.present.blocks import Block, Notes, Table
@@ -62,12 +65,18 @@ class Sweep(Displayed):
         """The names of the unknowns."""
         return self._system.names
 
+    @property
+    def units(self) -> dict[str, str]:
+        """As in `SolveResult`. The parameter's unit is that of its values."""
+        return self._system.units
+
     def to_dict(self) -> dict[str, Any]:
         """What ``--json`` prints."""
         return {
             "parameter": self.parameter,
             "values": strict(self.values),
             "variables": list(self.variables),
+            "units": self.units,
             "notes": list(self.notes),
             "results": [result.to_dict() for result in self.results],
         }
@@ -76,7 +85,7 @@ class Sweep(Displayed):
         return [answer_of(result) for result in self.results]
 
     def _table(self) -> Table:
-        return view.table(self.parameter, self.variables, self.values, self._answers())
+        return view.table(self.parameter, self.values, self._answers())
 
     def _blocks(self) -> list[Block]:
         verdict = view.verdict(self.parameter, self._answers())
@@ -101,6 +110,8 @@ class _Job(NamedTuple):
 
 def _changes_the_reading(problem: Problem) -> bool:
     """Whether the constant is in a range or an exponent: x^k is defined for x < 0 only if k is whole."""
+    if problem.switches or problem.approximate:
+        return True
     g = problem.graph
     conditions = [condition.node for condition in problem.conditions]
     forms = (g.forms[node] for node in g.reachable(problem.equations + conditions))
@@ -110,10 +121,10 @@ def _changes_the_reading(problem: Problem) -> bool:
 
 
 def _read_and_solve(system: System, name: str, seconds: float, job: _Job) -> SolveResult:
+    here = System(source_of(system).at(name, job.value))
     try:
-        return solve(system, constants={name: job.value}, time_limit=seconds, rng=job.seed)
+        return solve(here, time_limit=seconds, rng=job.seed)
     except InputError as error:  # such as a division by zero at this value alone
-        here = System(source_of(system).at(name, job.value))
         region = dict.fromkeys(system.names, (-math.inf, math.inf))
         message, _, _ = str(error).partition("\n")
         return SolveResult(here, [], False, region, None, [message], "auto")
@@ -150,6 +161,20 @@ def _name_and_values(values: Any) -> tuple[str, list[Any]]:
     return str(key), listed
 
 
+def _numbers_and_unit(name: str, values: list[Any]) -> tuple[list[float], Unit | None]:
+    """Quantities are all put in the unit of the first."""
+    what = f"A value of {name}"
+    quantities = [measured(what, value) for value in values]
+    are_measured = [isinstance(value, Measured) for value in quantities]
+    if not any(are_measured):
+        return [real(what, value) for value in values], None
+    if not all(are_measured):
+        raise InputError(f"Only some values of {name} have a unit. Give each one, or none.")
+    unit = quantities[0].unit
+    numbers = [each.number if each.unit == unit else in_unit(what, each, unit.text) for each in quantities]
+    return [real(what, number) for number in numbers], unit
+
+
 @recorded
 def sweep(
     equations: Equations,
@@ -168,7 +193,7 @@ def sweep(
     equations, bounds, constants, rng
         As in `solve`.
     values : dict
-        The constant and its values, as in ``{"k": [0, 0.5, 1]}``.
+        The constant and its values, as in ``{"k": [0, 0.5, 1]}``. They may be Pint quantities.
     time_limit : float, default 2
         Seconds for each value.
     workers : int or callable, default 1
@@ -180,8 +205,8 @@ def sweep(
     """
     name, listed = _name_and_values(values)
     seconds = real("time_limit", time_limit, above=0, infinite=True)
-    numbers = [real(f"A value of {name}", value) for value in listed]
-    system = prepare(equations, bounds, constants, name)
+    numbers, unit = _numbers_and_unit(name, listed)
+    system = prepare(equations, bounds, constants, {name: unit})
     jobs = list(map(_Job, numbers, seeds(rng, len(numbers))))
     size = len(jobs) if workers == 1 else math.ceil(len(jobs) / _CHUNKS)
     chunks = [jobs[first : first + size] for first in range(0, len(jobs), size)]

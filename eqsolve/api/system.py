@@ -7,13 +7,15 @@ from typing import Any, SupportsFloat, TypeAlias, Union
 
 import numpy as np
 
-from eqsolve.api.source import Source, by_name, statements_of
+from eqsolve.api.given import Given, by_name
+from eqsolve.api.source import Source, script_of
 from eqsolve.core.arrays import Floats
+from eqsolve.language.units.unit import Unit
 
 # SymPy has no type that covers both its expressions and its relations, so an item may be any object.
 Equations: TypeAlias = Union[str, Iterable[Any], "System", Any]
 Bounds: TypeAlias = Mapping[Any, Sequence[SupportsFloat | None]]
-Constants: TypeAlias = Mapping[Any, SupportsFloat]
+Constants: TypeAlias = Mapping[Any, SupportsFloat | Iterable[SupportsFloat]]
 Point: TypeAlias = Mapping[Any, float] | Sequence[float] | Floats
 
 
@@ -38,10 +40,10 @@ class System:
     def __repr__(self) -> str:
         source = self._source
         arguments = [repr(source.echo().plain)]
-        if source.bounds:
-            arguments.append(f"bounds={source.bounds!r}")
-        if source.constants:
-            arguments.append(f"constants={source.constants!r}")
+        if source.given.bounds:
+            arguments.append(f"bounds={source.given.bounds!r}")
+        if source.given.constants:
+            arguments.append(f"constants={source.given.constants!r}")
         return f"eqsolve.parse({', '.join(arguments)})"
 
     def _sympy(self, nodes: list[int]) -> list[Any]:
@@ -53,6 +55,11 @@ class System:
     def constants(self) -> dict[str, Any]:
         """The value of each constant."""
         return self._source.constant_values()
+
+    @property
+    def units(self) -> dict[str, str]:
+        """The unit of each unknown and constant, or "" for a plain number. Empty if the text has none."""
+        return dict(self._source.model.units)
 
     @cached_property
     def equations(self) -> list[Any]:
@@ -89,20 +96,21 @@ def source_of(system: System) -> Source:
 
 
 def prepare(
-    equations: Equations, bounds: Bounds | None, constants: Constants | None, parameter: str | None = None
+    equations: Equations,
+    bounds: Bounds | None,
+    constants: Constants | None,
+    swept: Mapping[str, Unit | None] | None = None,
 ) -> System:
     """Further bounds and constants override those of a `System`."""
+    given = Given(by_name("bounds", bounds), by_name("constants", constants), dict(swept or {}))
     if not isinstance(equations, System):
-        statements = statements_of(equations)
-        return System(
-            Source.build(statements, by_name("bounds", bounds), by_name("constants", constants), parameter)
-        )
+        return System(Source.build(script_of(equations), given))
     old = source_of(equations)
-    if bounds is None and constants is None and parameter is None and not old.swept:
+    if bounds is None and constants is None and swept is None and not old.swept:
         return equations
-    all_bounds = old.bounds | by_name("bounds", bounds)
-    all_constants = old.constants | old.swept | by_name("constants", constants)
-    return System(Source.build(old.statements, all_bounds, all_constants, parameter))
+    earlier = old.given.at(old.swept)
+    merged = Given(earlier.bounds | given.bounds, earlier.constants | given.constants, given.swept)
+    return System(Source.build(old.script, merged))
 
 
 def parse(
@@ -116,8 +124,9 @@ def parse(
         Statements in the equation language.
     bounds : dict, optional
         ``{"x": (low, high)}``, ends included. None or infinity leaves an end open.
+        An end is a Pint quantity, or a number in the unknown's unit.
     constants : dict, optional
-        Values for names. They override those in the text.
+        Values for names: numbers, lists or Pint quantities. They override those in the text.
 
     Returns
     -------

@@ -6,10 +6,12 @@ two processes fill it at once. `fastmath` must stay off, or the interval bounds 
 """
 
 import contextlib
+import ctypes
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+import llvmlite.binding
 import numba
 from numba.core import event
 from numba.extending import typeof_impl
@@ -18,6 +20,8 @@ from eqsolve.core import progress
 
 _MOST_FAILED_WRITES = 20  # more than the kernels that any one calls
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True}
+_CALLBACK = ctypes.CFUNCTYPE(ctypes.c_double, ctypes.c_int64, ctypes.c_int64, *[ctypes.c_double] * 4)
+_pointers: list[Any] = []  # kept alive for the machine code
 if hasattr(numba.core.cpu.CPUTargetOptions, "_nrt"):  # a private option, which a later Numba may refuse
     _OPTIONS["_nrt"] = False
 
@@ -35,6 +39,15 @@ def stand_in_for(kind: type, compiled_form: Callable[[Any], Any]) -> None:
         return numba.core.registry.cpu_target.typing_context.resolve_value_type(compiled_form(value))
 
     typeof_impl.register(kind)(type_of)
+
+
+def exported(name: str, function: Callable[..., float]) -> Any:
+    """A callback as a symbol that machine code links to by name, so that the code can be cached."""
+    pointer = _CALLBACK(function)
+    _pointers.append(pointer)
+    llvmlite.binding.add_symbol(name, ctypes.cast(pointer, ctypes.c_void_p).value)
+    whole, real = numba.types.int64, numba.types.float64
+    return numba.types.ExternalFunction(name, real(whole, whole, real, real, real, real))
 
 
 def dispatcher(function: Callable[..., Any], folder: Path | None) -> Any:

@@ -9,6 +9,7 @@ import functools
 import inspect
 import math
 import os
+import signal
 import threading
 import time
 from collections.abc import Callable, Iterator
@@ -77,6 +78,45 @@ class Lenient:
             return float(self.fallback(*arguments))
 
 
+class Callback:
+    """A Python function that kernels can call, with two whole numbers and four floats. It returns a float.
+
+    Machine code cannot pass an exception on. So an error gives NaN, and Ctrl-C waits for the kernel's end.
+    """
+
+    every: list["Callback"] = []
+    is_in_use = False  # by any tape so far
+
+    def __init__(self, function: Callable[..., float]) -> None:
+        self.function = function
+        Callback.every.append(self)
+
+    def __call__(self, *arguments: Any) -> float:
+        try:
+            return self.function(*arguments)
+        except Exception:
+            return math.nan
+
+    @functools.cached_property
+    def symbol(self) -> Any:
+        return _compiler().exported(f"{self.function.__module__}.{self.function.__name__}", self)
+
+
+@contextmanager
+def _interrupts_deferred() -> Iterator[None]:
+    if threading.current_thread() is not threading.main_thread() or signal.getsignal(signal.SIGINT) is None:
+        yield
+        return
+    received = []
+    before = signal.signal(signal.SIGINT, lambda number, _: received.append(number))
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, before)
+        if received:
+            signal.raise_signal(signal.SIGINT)
+
+
 class Kernel(Generic[P, R]):
     """A function that Python calls. `operations` estimates the work of a call from its arguments."""
 
@@ -91,7 +131,10 @@ class Kernel(Generic[P, R]):
 
     def __call__(self, *args: P.args, **kwargs: P.kwargs) -> R:
         if self.machine_code is not None:
-            return self.machine_code(*args, **kwargs)
+            if not Callback.is_in_use:
+                return self.machine_code(*args, **kwargs)
+            with _interrupts_deferred():
+                return self.machine_code(*args, **kwargs)
         if _thread.is_interpreting:  # the calling kernel answers for the time
             return self.function(*args, **kwargs)
         if self._is_worth_compiling(self.operations(*args, **kwargs) if self.operations else math.inf):
@@ -149,6 +192,7 @@ class Kernel(Generic[P, R]):
 
         in_order = inspect.signature(self.function).bind(*args, **kwargs).args
         with _switching, clock.stopped():
+            _ = [callback.symbol for callback in Callback.every]  # code from the cache is linked to them
             self.machine_code = _compiler().compile_for(self.dispatcher, in_order)
             cache.seal(cache.folder_of(self.function))
         return self(*args, **kwargs)
@@ -161,6 +205,7 @@ def _compiler() -> Any:
     compiler.stand_in_for(Kernel, lambda kernel: kernel.dispatcher)
     compiler.stand_in_for(Helper, lambda helper: helper.dispatcher)
     compiler.stand_in_for(Lenient, lambda lenient: lenient.function)
+    compiler.stand_in_for(Callback, lambda callback: callback.symbol)
     return compiler
 
 

@@ -44,7 +44,11 @@ def continuation_notes(statements: list[Statement]) -> list[str]:
 
 
 def reading_notes(
-    statements: list[Statement], unknowns: list[str], used: set[str], builtin: set[str]
+    statements: list[Statement],
+    unknowns: list[str],
+    used: set[str],
+    builtin: set[str],
+    angles_are_clear: bool,
 ) -> list[str]:
     """Notes on functions, constants and names that could have been meant in another way.
 
@@ -55,8 +59,8 @@ def reading_notes(
     notes = [*_radian_notes(calls), *_logarithm_notes(calls)]
     if "e" in used and "e" in builtin:
         notes.append("e is Euler's number; give it a value or a range to use it as your own name.")
-    if any(is_from_degrees(tree) for tree in trees if tree.kind == "product"):
-        notes.append("° is read as π/180, so angles in the result are in radians.")
+    if not angles_are_clear and any(is_from_degrees(tree) for tree in trees if tree.kind == "product"):
+        notes.append("° is read as π/180, so angles in the result are in radians; x = ? [deg] gives degrees.")
     if any(call.text == "acot" for call in calls):
         notes.append("acot(x) is atan(1/x), which lies between -π/2 and π/2.")
     mentions = Counter(tree.text for tree in trees if tree.kind == "name")

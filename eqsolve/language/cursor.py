@@ -4,6 +4,13 @@ from eqsolve.core.errors import InputError
 from eqsolve.language.tokens import Line, Place, Token
 
 _DIGITS_IN_A_GROUP = 3  # as in 1,000
+_STRAYS = {
+    "±": "It gives a constant's uncertainty, as in k = 3 ± 0.2. For two signs, solve each in turn.",
+    "%": "It follows a number, as in 5%. Start a comment with #.",
+    "?": "It asks for a unit, as in v = ? [km/h].",
+    "or": "Solve each alternative on its own, or multiply two equations that equal zero.",
+    "for": "Put it after the statement that it repeats, as in x[i] = i^2 for i = 1..3.",
+}
 
 
 class Cursor:
@@ -40,6 +47,10 @@ class Cursor:
 
     def unexpected(self, wanted: str, fix: str = "") -> InputError:
         self.refuse_decimal_comma()
+        if self.next.kind in _STRAYS:
+            return self.place(self.next).error(
+                f"'{self.next.text}' cannot stand here. {_STRAYS[self.next.kind]}"
+            )
         found = "the line ends" if self.next.kind == "end" else f"found '{self.next.text}'"
         return self.place(self.next).error(f"expected {wanted}, but {found}. {fix}".rstrip())
 

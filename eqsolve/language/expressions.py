@@ -2,19 +2,22 @@
 
 sum     = product {("+" | "-") product}
 product = signed {["*" | "/"] signed}
-signed  = {"+" | "-"} power
-power   = atom [raised digits] ["°"] ["^" signed]
+signed  = {"+" | "-"} factor
+power   = atom ["!"] [raised digits] ["°"] ["^" {"+" | "-"} power]
 atom    = number | name | call | bracket | "|" sum "|" | root | fraction
 """
 
 import re
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 
 from eqsolve.core.errors import suggestion
 from eqsolve.language.cursor import Cursor
 from eqsolve.language.tokens import CLOSERS, SIGNS, STARTS_FACTOR, Line, Token
 from eqsolve.language.tree import Tree, from_degrees, show
+from eqsolve.language.vocabulary import Vocabulary
 from eqsolve.model import limits
-from eqsolve.model.functions import NAMES, arity
+from eqsolve.model.functions import NAMES, SPELLINGS, arity
 
 _ROOT_SIGNS = {"√": "sqrt", "∛": "cbrt"}
 _TEMPERATURE_SCALES = ("C", "F", "K")
@@ -32,16 +35,36 @@ def _resembles_function(name: str) -> bool:
 class ExpressionParser(Cursor):
     """Each method that returns a tree reads one rule of the grammar, starting at the next token."""
 
-    def __init__(self, line: Line, plain_names: set[str]) -> None:
+    def __init__(self, line: Line, vocabulary: Vocabulary) -> None:
         super().__init__(line)
-        self.plain_names = plain_names  # those that are certainly not functions
+        self.vocabulary = vocabulary
+        self.functions = vocabulary.builtin
         self.depth = 0
         self.in_bars = False  # if so, the next | closes an absolute value instead of opening one
+
+    # The grammar of constructs widens these four.
+
+    def expression(self) -> Tree:
+        return self.sum()
+
+    def factor(self) -> Tree:
+        return self.power()
+
+    def with_own_sign(self, tree: Tree) -> Tree | None:
+        """The tree with a minus sign taken into it, where that differs from its negative."""
+        return None
+
+    def check_factor(self, before: Tree, operator: str, factor: Tree, first: Token) -> None:
+        """`first` is the factor's first token."""
 
     def sum(self) -> Tree:
         place = self.place(self.next)
         signs = self.take().kind if self.next.kind in SIGNS else "+"
+        is_bare = self.next.kind == "number"
         parts = [self.product()]
+        if signs == "-" and is_bare and (negative := self.with_own_sign(parts[0])):
+            signs = "+"
+            parts = [negative]
         while self.next.kind in SIGNS:
             signs += self.take().kind
             parts.append(self.product())
@@ -70,6 +93,7 @@ class ExpressionParser(Cursor):
                 break
             starts.append(self.next)
             parts.append(self.signed())
+            self.check_factor(parts[-2], operators[-1], parts[-1], starts[-1])
         if len(parts) == 1:
             return parts[0]
         return Tree("product", operators, tuple(parts), parts[0].place)
@@ -83,7 +107,7 @@ class ExpressionParser(Cursor):
                 f"an operator is missing before '{self.next.text}'. Write * to multiply, or ^ for a power."
             )
 
-    def signed(self) -> Tree:
+    def signed(self, rule: Callable[[], Tree] | None = None) -> Tree:
         first = self.next
         # Every kind of nesting passes through here, so this check keeps Python's stack from overflowing.
         if self.depth > limits.NESTING:
@@ -94,25 +118,31 @@ class ExpressionParser(Cursor):
         while self.next.kind in SIGNS:
             if self.take().kind == "-":
                 negative = not negative
+        is_bare = self.next.kind == "number"
         self.depth += 1
-        tree = self.power()
+        tree = (rule or self.factor)()
         self.depth -= 1
-        return Tree("sum", "-", (tree,), self.place(first)) if negative else tree
+        if not negative:
+            return tree
+        return (is_bare and self.with_own_sign(tree)) or Tree("sum", "-", (tree,), self.place(first))
 
     def power(self) -> Tree:
         first = self.next
         base = self.atom()
+        if self.next.kind == "!":
+            self.take()
+            base = Tree("call", "factorial", (base,), base.place)
         if self.next.kind == "raised":
             base = Tree("power", "", (base, self.raised()), base.place)
         if self.next.kind == "°":
             degree_sign = self.take()
             if degree_sign.stop == self.next.start and self.next.text in _TEMPERATURE_SCALES:
-                raise self.place(self.next).error("° is for angles. Write a temperature without its unit.")
+                raise self.place(self.next).error("this temperature has no number. Write one as in 25°C.")
             base = from_degrees(base)
         if self.next.kind != "^":
             return base
         self.take()
-        exponent = self.signed()
+        exponent = self.signed(self.power)  # a unit belongs to the whole of 10^5 [Pa]
         if self.exponent_runs_on(base, exponent):
             low = show(base, ("sum", "product"))
             high = show(exponent)
@@ -127,7 +157,7 @@ class ExpressionParser(Cursor):
         if self.previous.kind in CLOSERS.values():  # e^(2)x
             return False
         spaced = self.previous.stop < self.next.start
-        function_follows = self.next.text in NAMES
+        function_follows = self.next.text in self.functions
         if spaced and function_follows:  # e^x sin(x)
             return False
         is_monomial = exponent.kind == "number" and base.kind != "number" and base.text != "e"
@@ -149,7 +179,7 @@ class ExpressionParser(Cursor):
             token = self.take()
             return Tree("number", token.text, (), self.place(token))
         if kind == "name":
-            return self.call() if self.next.text in NAMES else self.name()
+            return self.call() if self.next.text in self.functions else self.name()
         if kind in CLOSERS:
             return self.bracket()[0]
         if kind == "|":
@@ -177,19 +207,24 @@ class ExpressionParser(Cursor):
             raise self.unexpected("'{', as in \\frac{1}{2}")
         return self.bracket()[0]
 
+    @contextmanager
+    def within_brackets(self) -> Iterator[None]:
+        was_in_bars = self.in_bars
+        self.in_bars = False
+        yield
+        self.in_bars = was_in_bars
+
     def bracket(self, several: bool = False) -> list[Tree]:
         """The expression in a pair of brackets; with `several`, all those that commas separate there."""
         closer = CLOSERS[self.take().kind]
-        was_in_bars = self.in_bars
-        self.in_bars = False
-        parts = [self.sum()]
-        while several and self.next.kind == ",":
-            self.take()
-            parts.append(self.sum())
+        with self.within_brackets():
+            parts = [self.expression()]
+            while several and self.next.kind == ",":
+                self.take()
+                parts.append(self.expression())
         if self.next.kind != closer:
             raise self.unexpected(f"an operator or '{closer}'")
         self.take()
-        self.in_bars = was_in_bars
         return parts
 
     def root(self) -> Tree:
@@ -221,29 +256,26 @@ class ExpressionParser(Cursor):
         place = self.place(token)
         inside = self.peek(1)
         lone_argument = self.peek(2).kind in (")", "]", ",")
-        if name == "in" and name not in self.plain_names:
+        if name == "in" and name not in self.vocabulary.plain:
             raise place.error("'in' is not supported. Write a range as 0 <= x <= 1.")
-        if lone_argument and inside.text.isdigit():
+        is_word = _resembles_function(name) and name not in self.vocabulary.plain
+        if lone_argument and inside.text.isdigit() and not is_word:
             raise place.error(
                 f"'{name}' is followed by {inside.text} in brackets. "
                 f"Write {name}{inside.text} for an unknown, or {name}*{inside.text} to multiply."
             )
         looks_like_call = lone_argument or _resembles_function(name)
-        if name in self.plain_names or not looks_like_call:
+        if name in self.vocabulary.plain or not looks_like_call:
             return
-        hint = suggestion(name, NAMES)
-        opens_line = token is self.tokens[0]
-        is_definition = opens_line and lone_argument and self.peek(3).kind == "="  # f(x) =
-        if is_definition and not hint:
-            raise place.error(
-                f"'{name}' is not a known function, and functions cannot be defined. Write the "
-                f"equation itself, as in x^3 - 2x = 5; or {name}*(...) to multiply."
-            )
-        raise place.error(f"'{name}' is not a known function.{hint} To multiply, write {name}*(...).")
+        hint = suggestion(name, SPELLINGS)
+        raise place.error(
+            f"'{name}' is not a known function.{hint} To multiply, write {name}*(...); "
+            f"to define it, add a line such as {name}(x) = x^2."
+        )
 
     def call(self) -> Tree:
         token = self.take()
-        name = NAMES[token.text]
+        name = self.functions[token.text]
         place = self.place(token)
         exponent = self.exponent_of_function(name)
         if exponent and exponent.kind != "number":  # sin^(-1)(x)
@@ -252,7 +284,8 @@ class ExpressionParser(Cursor):
         parts = self.bracket(several=most > 1) if self.next.kind in CLOSERS else [self.bare_argument(token)]
         if not least <= len(parts) <= most:
             wanted = f"at least {least}" if most > least else str(least)
-            raise place.error(f"{name} takes {wanted} arguments: {name}(a, b).")
+            example = "order, x" if name.startswith("bessel") else "a, b"
+            raise place.error(f"{name} takes {wanted} arguments: {name}({example}).")
         if name == "pow":
             tree = Tree("power", "", tuple(parts), place)
         else:
@@ -282,13 +315,13 @@ class ExpressionParser(Cursor):
                 f"'{name}' is a function. Write {name}(x), or choose another name."
             )
         parts = [self.signed()]
-        while self.next.kind == "name" and self.next.text not in NAMES and parts[-1].kind != "name":
+        while self.next.kind == "name" and self.next.text not in self.functions and parts[-1].kind != "name":
             parts.append(self.signed())
         tree = parts[0]
         if len(parts) > 1:
             tree = Tree("product", "*" * len(parts), tuple(parts), tree.place)
         # `sin x/2` and `sin x y` are unclear, while `sin x cos y` is not.
-        if self.next.kind == "/" or (self.factor_follows() and self.next.text not in NAMES):
+        if self.next.kind == "/" or (self.factor_follows() and self.next.text not in self.functions):
             operator = self.take().kind if self.next.kind == "/" else "*"
             inside = show(tree)
             rest = operator + show(self.signed(), ("sum",))

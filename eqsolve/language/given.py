@@ -2,6 +2,7 @@
 
 import math
 import numbers
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
@@ -11,7 +12,10 @@ import numpy as np
 
 from eqsolve.core.errors import InputError, real
 from eqsolve.language.lowering import Lowering
-from eqsolve.language.tree import Tree
+from eqsolve.language.tokens import Place
+from eqsolve.language.tree import Statement, Tree, about, walk
+from eqsolve.language.units.catalogue import unit_of
+from eqsolve.language.units.unit import Unit
 from eqsolve.model import limits
 from eqsolve.model.graph import Graph, NotRepresentable
 
@@ -36,6 +40,24 @@ class Formula:
         return bool(self.origin)
 
 
+@dataclass(frozen=True, repr=False)
+class Measured:
+    """A number in a unit. A swept constant is `shown` in that unit, and any other in SI."""
+
+    number: Any
+    unit: Unit
+    shown: bool = False
+
+    def __repr__(self) -> str:
+        return f"{self.number!r} [{self.unit.text}]"
+
+    def as_tree(self, what: str) -> Tree:
+        """For checking its unit."""
+        place = Place(0, 0, what)
+        size = Tree("number", f"{abs(float(self.number)):g}", (), place)
+        return Tree("quantity", self.unit.text, (size,), place)
+
+
 def is_exact(value: object) -> bool:
     return isinstance(value, numbers.Rational | Decimal | Formula)
 
@@ -48,6 +70,8 @@ def unusable(what: str, error: InputError) -> InputError:
 
 def given_value(graph: Graph, what: str, value: Any) -> int:
     """The node of a number. A float is read as the decimal that it prints as."""
+    if isinstance(value, Measured):
+        return value.unit.to_si(graph, given_value(graph, what, value.number))
     number = real(what, value)
     try:
         if isinstance(value, numbers.Rational):
@@ -69,3 +93,29 @@ def float_end(value: Any, outward: int) -> Fraction:
     neighbour = np.nextafter(number, type(number)(outward * math.inf))
     exact = Fraction(float(number))
     return exact + _NEARLY_HALF * (Fraction(float(neighbour)) - exact)
+
+
+def stand_in(name: str, value: Any, typed: Tree | None, asked: Tree | None) -> Tree:
+    """The tree that stands for a given constant when units are checked.
+
+    It overrides the definition `typed`. A plain number takes that one's unit only if it is coherent SI.
+    """
+    what = f"The value given for {name}"
+    if isinstance(value, Measured):
+        return value.as_tree(what)
+    trees = walk(*filter(None, (typed, asked)))
+    for unit in (unit_of(tree.text) for tree in trees if tree.kind in ("quantity", "ask")):
+        if not unit.is_coherent and unit.text != "%":
+            raise InputError(
+                f"{what} has no unit, but the text has it in {unit.text}. Give a Pint quantity, "
+                f'or write a sweep as in "{name}=1:5:9 [{unit.text}]".'
+            )
+    return typed if typed and typed.kind == "quantity" else Tree("number", "1", (), Place(0, 0, what))
+
+
+def measured_ranges(bounds: Mapping[str, Any]) -> Iterator[Statement]:
+    """A statement for each bound that has a unit, so that it can be checked."""
+    for name, pair in bounds.items():
+        for end in pair:
+            if isinstance(end, Measured):
+                yield about(name, end.as_tree(f"A bound of {name}"), "<=")

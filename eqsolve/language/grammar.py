@@ -1,23 +1,24 @@
-"""Text -> statements. The sums in them are read by `expressions`.
+"""Tokens -> statements. Their sides are read by `expressions` and `constructs`.
 
 line      = statement {(";" | "," | "and") statement}
-statement = sum {relation sum}
+statement = expression {relation expression} {("for" | ",") loop}
+          | name "=" ("?" [unit] | expression "±" expression) {("for" | ",") loop}
 """
 
-import itertools
 import re
 
-from eqsolve.language.expressions import ExpressionParser
-from eqsolve.language.separators import settle_marks
-from eqsolve.language.tokens import RELATIONS, SEPARATORS, Line, same_direction, tokenize
-from eqsolve.language.tree import Statement, Tree, names_in, walk
+from eqsolve.language.constructs import ConstructParser
+from eqsolve.language.tokens import RELATIONS, SEPARATORS, Line, same_direction
+from eqsolve.language.tree import Statement, Tree, names_in, show, walk
+from eqsolve.language.units.catalogue import as_difference, unit_of
+from eqsolve.language.vocabulary import Vocabulary
 from eqsolve.model.functions import NAMES
 
 _LABEL_TOKENS = 3  # "(", a number and ")"
 _WIDE_SPACE = re.compile(r"\t|\s\s|quad|\$")
 
 
-class _StatementParser(ExpressionParser):
+class _StatementParser(ConstructParser):
     def statements(self) -> list[Statement]:
         found = []
         joint = ""
@@ -34,7 +35,43 @@ class _StatementParser(ExpressionParser):
         return found
 
     def statement(self, joint: str) -> Statement:
-        sides = [self.sum()]
+        first = self.next
+        left = self.expression()
+        heading = self.vocabulary.defined.get(first.text)
+        if heading and (heading.line, heading.offset) == (self.line, first.start):
+            left = left._replace(kind="define")
+        if self.next.kind == "=" and self.peek(1).kind == "?":
+            statement = self.question(left)
+        else:
+            statement = self.with_uncertainty(self.relation(left))
+        return statement._replace(joint=joint, loops=tuple(self.further_loops()))
+
+    def question(self, left: Tree) -> Statement:
+        self.take()
+        mark = self.take()
+        if left.kind not in ("name", "index"):
+            raise left.place.error(f"only a name can be asked for. Write y = {show(left)}; y = ? [unit].")
+        return Statement((left, Tree("ask", self.take().text, (), self.place(mark))), ("=",))
+
+    def with_uncertainty(self, statement: Statement) -> Statement:
+        """A definition that goes on with ±, or whose right side is `3 +- 0.2`."""
+        left, right = statement.sides[0], statement.sides[-1]
+        if statement.relations != ("=",) or left.kind not in ("name", "index"):
+            return statement
+        if self.next.kind == "±":
+            self.take()
+            return statement._replace(sides=(left, _uncertain(right, self.sum())))
+        if right.kind == "sum" and right.text in ("++", "-+") and not names_in(right):
+            value, negated = right.parts
+            offset = negated.place.offset
+            is_spaced = re.fullmatch(r"\s\+-\s", self.source[offset - 2 : offset + 2])
+            if is_spaced and negated.kind == "sum" and negated.text == "-":
+                value = Tree("sum", "-", (value,), right.place) if right.text == "-+" else value
+                return statement._replace(sides=(left, _uncertain(value, *negated.parts)))
+        return statement
+
+    def relation(self, left: Tree) -> Statement:
+        sides = [left]
         relations: list[str] = []
         while self.next.kind in RELATIONS:
             token = self.take()
@@ -44,12 +81,12 @@ class _StatementParser(ExpressionParser):
                     "Write each equation on its own line, and a range as 0 < x < 1."
                 )
             relations.append(token.kind)
-            sides.append(self.sum())
+            sides.append(self.expression())
         if len(relations) > 1:
             self.refuse_run_on(sides)
         elif relations:
             self.refuse_label()
-        return Statement(tuple(sides), tuple(relations), joint)
+        return Statement(tuple(sides), tuple(relations))
 
     def refuse_run_on(self, sides: list[Tree]) -> None:
         """`x > 1 y > 1` is not a range for 1*y."""
@@ -86,18 +123,22 @@ class _StatementParser(ExpressionParser):
             )
 
 
-def _names_without_brackets(lines: list[Line]) -> set[str]:
-    """A name that stands anywhere with no bracket after it is not meant as a function."""
-    return {
-        token.text
-        for line in lines
-        for token, following in itertools.pairwise(line.tokens)
-        if token.kind == "name" and following.kind not in ("(", "[")
-    }
+def _uncertain(value: Tree, spread: Tree) -> Tree:
+    """In 5 ± 0.1 [m] the unit is the value's too. After ±, a degree is a difference."""
+    if spread.kind == "quantity" and spread.text == "%" and value.kind == "quantity":
+        if value.text == "%" or unit_of(value.text).offset:
+            raise spread.place.error(
+                f"{show(spread)} of {show(value)} can be read in two ways. "
+                "Write the uncertainty itself, as in 0.5 ± 0.02 or 20 ± 1 [degC]."
+            )
+    elif spread.kind == "quantity" and spread.text != "%":
+        if all(part.kind != "quantity" for part in walk(value)):
+            value = Tree("quantity", spread.text, (value,), value.place)
+        spread = spread._replace(text=as_difference(unit_of(spread.text)).text)
+    elif spread.kind != "quantity" and value.kind == "quantity" and not names_in(spread):
+        raise spread.place.error(f"this uncertainty has no unit. Write {show(spread)} [{value.text}].")
+    return Tree("uncertain", "", (value, spread), value.place)
 
 
-def read(text: str, known_names: tuple[str, ...] = ()) -> list[Statement]:
-    """The statements of a text. `known_names` are names that are certainly not functions."""
-    lines = [settle_marks(line) for line in tokenize(text)]
-    plain_names = _names_without_brackets(lines).union(known_names)
-    return [statement for line in lines for statement in _StatementParser(line, plain_names).statements()]
+def parse(lines: list[Line], vocabulary: Vocabulary) -> list[Statement]:
+    return [statement for line in lines for statement in _StatementParser(line, vocabulary).statements()]

@@ -1,38 +1,50 @@
 """Inequalities and bounds -> the limits of ranges, and conditions."""
 
 import math
-from collections.abc import Container
+from collections.abc import Container, Mapping
 from typing import Any
 
 from eqsolve.core.errors import InputError, real, suggestion
-from eqsolve.language.given import float_end, given_value, is_exact
+from eqsolve.language.given import Measured, float_end, given_value, is_exact
 from eqsolve.language.lowering import Lowering
-from eqsolve.language.roles import INFINITY
-from eqsolve.language.tree import Statement, Tree, names_in, show
+from eqsolve.language.tree import INFINITY, Statement, Tree, names_in, show
+from eqsolve.language.units.unit import Unit
 from eqsolve.model.problem import Condition, Limit, holds
 
 LOWER, UPPER = 1, -1  # the signs of limits
 
 
 class Ranges:
-    """`used` are the names in the equations. Conditions join those that the lowering has recorded."""
+    """`used` are the names in the equations. Conditions join those that the lowering has recorded.
 
-    def __init__(self, lowering: Lowering, used: set[str], constants: Container[str]) -> None:
+    An unknown that is `shown` in a unit is solved for in that unit, and so are its limits.
+    """
+
+    def __init__(
+        self, lowering: Lowering, used: set[str], constants: Container[str], shown: Mapping[str, Unit]
+    ) -> None:
         self.lowering = lowering
         self.graph = lowering.graph
         self.conditions = lowering.recorder.conditions
         self.used = used
         self.known = used | lowering.values.keys()
         self.constants = constants
+        self.shown = shown
+        self.converted = {lowering.values[name]: name for name in shown if name not in constants}
         self.limits: list[Limit] = []
 
     def _add_limit(self, limit: Limit) -> None:
         self.limits.append(limit)
         self.conditions[limit.condition(self.graph)] = None
 
-    def _is_unknown(self, node: int) -> bool:
+    def _unknown_in(self, node: int) -> str | None:
+        """The name of the unknown, if the node is nothing else."""
         form = self.graph.forms[node]
-        return form.kind == "name" and form.label not in self.constants
+        is_name = form.kind == "name" and form.label in self.used and form.label not in self.constants
+        return form.label if is_name and form.label not in self.shown else self.converted.get(node)
+
+    def _as_shown(self, name: str, value: int) -> int:
+        return self.shown[name].from_si(self.graph, value) if name in self.shown else value
 
     def _is_infinity(self, tree: Tree, sign: str) -> bool:
         return any(show(tree) == sign + name and name not in self.used for name in INFINITY)
@@ -63,8 +75,11 @@ class Ranges:
         """False if `high relation low` can never hold."""
         g = self.graph
         for unknown, sign, value in ((high, LOWER, low), (low, UPPER, high)):
-            if relation != "!=" and self._is_unknown(unknown) and g.is_constant(value):
-                self._add_limit(Limit(unknown, sign, value, strict=relation == ">"))
+            name = self._unknown_in(unknown)
+            if name and relation != "!=" and g.is_constant(value):
+                self._add_limit(
+                    Limit(g.name(name), sign, self._as_shown(name, value), strict=relation == ">")
+                )
                 return True
         gap = g.difference(high, low)
         exact = g.rational(gap)
@@ -77,12 +92,16 @@ class Ranges:
         low, high = pair
         what = f"A bound of {name}"
         for sign, end in ((LOWER, low), (UPPER, high)):
+            unit = end.unit if isinstance(end, Measured) else None
+            end = end.number if unit else end
             if end is None or real(what, end, infinite=True) == -sign * math.inf:
                 continue
             value = given_value(g, what, end)
             widened = not is_exact(end) and value != g.zero
             if widened:
                 value = g.number(float_end(end, -sign))
+            if unit:
+                value = self._as_shown(name, unit.to_si(g, value))
             self._add_limit(Limit(g.name(name), sign, value, widened=widened))
 
     def refuse_empty(self) -> None:

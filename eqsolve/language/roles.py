@@ -3,10 +3,9 @@
 import heapq
 import re
 
-from eqsolve.language.tree import Statement, names_in
+from eqsolve.language.tree import INFINITY, Statement, names_in
 
 BUILTIN = ("π", "pi", "e")
-INFINITY = ("inf", "Inf", "oo", "infinity")
 
 
 def natural_order(name: str) -> list[int | str]:

@@ -7,7 +7,7 @@ between two operands and there is a relation on each side of it.
 from eqsolve.language.tokens import RELATIONS, SEPARATORS, SIGNS, STARTS_FACTOR, Line, Place, Token
 
 _MARKS = ("&", "gap")
-_ENDS_OPERAND = ("number", "name", "raised", "°", ")", "]", "}", "|")
+_ENDS_OPERAND = ("number", "name", "raised", "°", "%", "!", ")", "]", "}", "|")
 _STARTS_OPERAND = (*STARTS_FACTOR, "|")
 
 

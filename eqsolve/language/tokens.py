@@ -16,7 +16,7 @@ _SHOWN_AFTER = 40
 
 
 class Place(NamedTuple):
-    line: int
+    line: int  # zero for a value that a program gave; `source` then says which
     column: int  # from 1, as editors count
     source: str  # the text of the line
 
@@ -27,6 +27,8 @@ class Place(NamedTuple):
 
     def error(self, message: str) -> InputError:
         """The error, with an excerpt of the line and a pointer to this place."""
+        if not self.line:
+            return InputError(f"{self.source}: {message}")
         start = max(0, self.offset - _SHOWN_BEFORE)
         stop = self.offset + 1 + _SHOWN_AFTER
         excerpt = "".join(c if c.isprintable() else " " for c in self.source[start:stop])
@@ -38,7 +40,7 @@ class Place(NamedTuple):
 
 
 class Token(NamedTuple):
-    kind: str  # "number", "name", "raised", "and", "gap", "end", or the operator itself
+    kind: str  # "number", "name", "raised", "unit", "gap", "end", or the operator or keyword itself
     text: str
     start: int
     stop: int
@@ -54,7 +56,7 @@ CLOSERS = {"(": ")", "[": "]", "{": "}"}
 RELATIONS = ("=", "<", "<=", ">", ">=", "!=")
 SEPARATORS = (";", ",", "and")
 SIGNS = ("+", "-")
-STARTS_FACTOR = ("number", "name", "(", "[", "{", "√", "∛", "frac")
+STARTS_FACTOR = ("number", "name", "(", "[", "{", "√", "∛", "frac", "int", "series")
 _CLOSING = tuple(CLOSERS.values())
 _LESS = ("<", "<=")
 _GREATER = (">", ">=")
@@ -73,7 +75,7 @@ _PATTERN = re.compile(
         | \\[,;:!\ ]                                #   LaTeX's thin spaces
         | \\left\s*\\\{{(?=\s*\\begin)              #   the brace before a system of equations
         | \\(?:left|right)\.                        #   and its invisible partner
-        | \\(?:left|right|[bB]igg?[lr]?|displaystyle|nonumber|notag){_COMMAND_ENDS}
+        | \\(?:left|right|[bB]igg?[lr]?|displaystyle|limits|nonumber|notag){_COMMAND_ENDS}
     )
     | (?P<gap>                                      # layout that may part two statements:
         \$ | \\[()\[\]]                             #   the start or end of mathematics
@@ -88,16 +90,18 @@ _PATTERN = re.compile(
         \\(?:text|mathrm)\{{\s*and\s*\}} | \\& | \\(?:land|wedge){_COMMAND_ENDS} | ∧
     )
     | (?P<number>
-        (?:[0-9]+(?:\.(?![*/^])[0-9]*)? | \.[0-9]+) # the dot in 2.*x belongs to MATLAB's operator
+        (?:[0-9]+(?:\.(?![*/^]|\.(?![*/^]))[0-9]*)? # the dots in 2.*x and 2..9 are not the number's
+        | \.[0-9]+)
         (?:[eE][-+−]?[0-9]+)?
     )
     | (?P<name> {_LETTER} (?:{_LETTER}|[0-9₀-₉]|_(?!\{{))* {_SUBSCRIPT})
     | (?P<raised> [{_RAISED}]+)
     | (?P<degree> \^\s*\\circ | \^\s*\{{\s*\\circ\s*\}})
     | \\(?:mathrm|operatorname|text|mathit)\{{ (?P<upright>{_LETTER}\w*) \}}  # a name in another font
+    | (?P<big> \\(?:int|sum|prod){_COMMAND_ENDS})
     | (?P<command> \\[a-zA-Z]+ (?:_[a-zA-Z0-9]+)? {_SUBSCRIPT})               # any other LaTeX command
     | (?P<symbol>                                   # longer operators come before their first characters
-        \.\*\* | \*\* | \.[*/^] | [<>=!~]= | \\[\\{{}}] | .
+        \.\*\* | \*\* | \.[*/^] | \.\.\.? | \+/[-−] | [<>=!~]= | \\[\\{{}}%] | .
     )
     """,
     re.VERBOSE,
@@ -121,24 +125,27 @@ _SPELLINGS = {
     "{": r"{ \{",
     "}": r"} \}",
     "frac": r"\frac \dfrac \tfrac",
-    **{symbol: symbol for symbol in "+()[],;&∛"},
+    "±": r"± +/- +/− \pm",
+    "%": r"% \%",
+    "..": ".. ... …",
+    "int": r"\int ∫",
+    "series": r"\sum \prod",
+    **{word: word for word in ("for", "if", "else", "or")},
+    **{symbol: symbol for symbol in "+()[],;&∛?!"},
 }
 _OPERATORS = {spelling: kind for kind, spellings in _SPELLINGS.items() for spelling in spellings.split()}
 _SPECIAL_NAMES = {"π": "pi", "∞": "inf", r"\infty": "inf"}
-_PROGRAM_WORDS = re.compile(
-    "import|from|def|class|return|for|while|if|elif|else|or|not|with|assert|solve|where"
-)
+_PROGRAM_WORDS = re.compile("import|from|def|class|return|while|elif|not|with|assert|solve|where")
+_SCALE_SIGNS = {"℃": "C", "℉": "F"}
 _LAYOUT = {"gap": "gap", "row": ";", "conjunction": "and"}
 _LINE_END = re.compile(r"\r*\n|[\r\v\f\x1c-\x1e\x85\u2028\u2029]")
 # What Python makes of \times or \frac in a string that is not raw.
 _SWALLOWED_BACKSLASH = re.compile(r"\t(?:imes|heta|frac\{|ext\{|anh?\s*[({\\])|\frac\{|\var(?:phi|eps|theta)")
 _HINTS = {
     "\ufffd": "The file has a byte here that its encoding lacks. Save it as UTF-8.",
-    "%": "Write a percentage as a decimal (0.05), and start a comment with #.",
-    "!": "Factorials are not supported.",
+    ":": "Write a loop as in for i = 1..10, after the statement that it repeats.",
     ".": "Write equations, not program code: sin(x), not np.sin(x).",
     "'": "Derivatives and quoted text are not supported; write algebraic equations.",
-    "±": "Write the two signs as separate problems, or square both sides.",
 }
 
 
@@ -231,7 +238,12 @@ def _tokens(line: int, source: str) -> list[Token]:
             continue
         text = match[group]
         start, stop = match.span()
-        if text in _OPERATORS:
+        if text in _SCALE_SIGNS:
+            tokens += [Token("°", "°", start, start), Token("name", _SCALE_SIGNS[text], start, stop)]
+            continue
+        if text == "_" and tokens and tokens[-1].kind in ("int", "series"):
+            kind = text
+        elif text in _OPERATORS:
             kind = _OPERATORS[text]
         else:
             kind, text = _classify(group, text, Place(line, start + 1, source))

@@ -19,6 +19,7 @@ class Shape(IntEnum):
     FALLING = auto()
     VALLEY = auto()  # even, and rising with the size of the argument
     OWN_RULE = auto()  # written out in tape/intervals.py and tape/backward.py
+    BALL = auto()  # worked out in tape/special.py
 
 
 class Tail(Enum):
@@ -40,7 +41,9 @@ class Span(NamedTuple):
 class Spelt:
     name: str
     also: tuple[str, ...] = ()  # other spellings
-    latex: str = ""  # with %s for the arguments; by default the upright name and brackets
+    latex: str = ""  # with %s for the arguments, or for each; by default the upright name and brackets
+    domain: Span = Span()  # of the first argument
+    yields: bool = False  # a text may use the name as its own
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -53,17 +56,20 @@ class Function(Spelt):
     tail: Tail
     shape: Shape = Shape.UNKNOWN
     inverse: str | None = None  # a name in the table, or BISECTION; with none, nothing is narrowed backward
-    domain: Span = Span()  # of the first argument
     nonzero: Callable[..., Term] | None = None  # what else must not be zero
+    nonnegative: Callable[..., Term] | None = None  # and what must not be negative
     image: Span = Span()
     exact: tuple[int, int] | None = None  # an argument at which the value is a whole number, and that value
     rational: bool = False  # rational arguments give rational values
     positive: bool = False
     periodic: bool = False
+    oscillates: bool = False  # it has no period, but can take a value infinitely often
+    has_order: bool = False  # the second argument is an order, which is typed first
     jumps: bool = False
     explosive: bool = False  # a huge argument would take mpmath unbounded time
     variadic: bool = False
     typed: bool = True  # users can type it
+    array: Callable[..., Any] | None = None  # for arrays; by default the same name in NumPy or SciPy
     mpmath: Callable[..., Any] | None = None  # takes a context and the arguments; by default the same name
     sympy: Callable[..., Any] | None = None  # takes the module and the arguments; by default the same name
 

@@ -1,5 +1,6 @@
 """Function values that are rational numbers. They let a root on an edge be recognised exactly."""
 
+import math
 from fractions import Fraction
 
 from eqsolve.model.algebra import Rational
@@ -9,6 +10,7 @@ _SINE_OF_SIXTHS: dict[Rational, Rational] = {0: 0, 1: Fraction(1, 2), 3: 1, 5: F
 _TANGENT_OF_QUARTERS: dict[Rational, Rational] = {0: 0, 1: 1, 3: -1}
 _LONGEST_BASE = 200  # bits
 _LARGEST_EXPONENT = 64
+_LARGEST_FACTORIAL = 170
 
 
 def bits(q: Rational) -> int:
@@ -54,6 +56,10 @@ def at_rationals(function: str, values: list[Rational]) -> Rational | None:
         return None if size is None else -size
     if function in ("pow", "oddpow"):
         return _power(x, values[1])
+    if function == "gamma" and x.denominator == 1 and 0 < x <= _LARGEST_FACTORIAL + 1:
+        return math.factorial(int(x) - 1)
+    if function in ("besselj", "besseli") and x == 0 and (values[1] > 0 or values[1].denominator == 1):
+        return 1 if values[1] == 0 else 0
     if entry.exact:
         argument, value = entry.exact
         return value if x == argument else None

@@ -3,8 +3,11 @@
 import math
 from fractions import Fraction
 
+import numpy as np
+
 from eqsolve.model.algebra import Term
 from eqsolve.model.entries import BISECTION, Derived, Function, Shape, Span, Spelt, Tail
+from eqsolve.model.special import DERIVED_SPECIAL, SPECIAL
 
 _FROM_ZERO = Span(low=0)
 _UNIT = Span(-1, 1)
@@ -95,6 +98,7 @@ _POWERS = (
         domain=_FROM_ZERO,
         image=_FROM_ZERO,
         tail=Tail.NONE,
+        array=np.power,
         mpmath=lambda mp, x, y: x**y,
         sympy=lambda sympy, x, y: sympy.Pow(x, y),
     ),
@@ -106,6 +110,7 @@ _POWERS = (
         second_slope=_by_exponent,
         shape=Shape.OWN_RULE,
         tail=Tail.NONE,
+        array=lambda x, y: np.sign(x) * np.abs(x) ** y,
         mpmath=lambda mp, x, y: mp.sign(x) * abs(x) ** y,
         sympy=lambda sympy, x, y: sympy.sign(x) * sympy.Abs(x) ** y,
     ),
@@ -291,6 +296,7 @@ _PIECEWISE = (
         tail=Tail.NONE,
         rational=True,
         variadic=True,
+        array=np.minimum,
         mpmath=lambda mp, x, y: min(x, y),
         sympy=lambda sympy, x, y: sympy.Min(x, y),
     ),
@@ -303,6 +309,7 @@ _PIECEWISE = (
         tail=Tail.NONE,
         rational=True,
         variadic=True,
+        array=np.maximum,
         mpmath=lambda mp, x, y: max(x, y),
         sympy=lambda sympy, x, y: sympy.Max(x, y),
     ),
@@ -331,12 +338,12 @@ _DERIVED = (
     Derived(name="acoth", also=("arccoth", "arcoth"), formula=lambda u: (1 / u).call("atanh")),
 )
 
-FUNCTIONS = {
-    entry.name: entry for entry in (*_EXPONENTIALS, *_POWERS, *_TRIGONOMETRIC, *_HYPERBOLIC, *_PIECEWISE)
-}
-DERIVED = {entry.name: entry for entry in _DERIVED}
+_ELEMENTARY = (*_EXPONENTIALS, *_POWERS, *_TRIGONOMETRIC, *_HYPERBOLIC, *_PIECEWISE)
+FUNCTIONS = {entry.name: entry for entry in (*_ELEMENTARY, *SPECIAL)}
+DERIVED = {entry.name: entry for entry in (*_DERIVED, *DERIVED_SPECIAL)}
 TYPED: dict[str, Spelt] = {**{name: entry for name, entry in FUNCTIONS.items() if entry.typed}, **DERIVED}
-NAMES = {spelling: name for name, entry in TYPED.items() for spelling in (name, *entry.also)}
+SPELLINGS = {spelling: name for name, entry in TYPED.items() for spelling in (name, *entry.also)}
+NAMES = {spelling: name for spelling, name in SPELLINGS.items() if not TYPED[name].yields}  # always functions
 
 
 def arity(name: str) -> tuple[int, float]:

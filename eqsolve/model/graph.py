@@ -11,9 +11,12 @@ from collections.abc import Container, Iterable, Mapping, Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from eqsolve.model import folding, limits
 from eqsolve.model.algebra import Rational
 from eqsolve.model.entries import Function
+from eqsolve.model.external import External
 from eqsolve.model.folding import bits
 from eqsolve.model.functions import FUNCTIONS
 
@@ -30,11 +33,12 @@ class NotRepresentable(ArithmeticError):
 class Form(NamedTuple):
     """What a node is. Each kind uses the fields that name it."""
 
-    kind: str  # "number", "long", "name", "pi", "sum", "product", or a name in the table of functions
+    kind: str  # "number", "long", "name", "pi", "sum", "product", "external", or a function's name
     number: Rational = 0  # number, long; and the constant of a sum
     pairs: tuple[tuple[int, Any], ...] = ()  # sum: (node, coefficient); product: (node, whole exponent)
-    arguments: tuple[int, ...] = ()  # function
+    arguments: tuple[int, ...] = ()  # function, external
     label: str = ""  # name
+    external: External | None = None
 
     @property
     def children(self) -> Sequence[int]:
@@ -102,8 +106,16 @@ class Graph:
             value = math.inf
         except (ValueError, ZeroDivisionError):
             raise NotRepresentable("is undefined, or not a real number") from None
+        if math.isnan(value) and form.arguments:
+            raise NotRepresentable("is undefined, or not a real number")
         if not abs(value) <= limits.LARGEST:
             raise NotRepresentable(f"is larger than {limits.LARGEST:g}")
+        return value
+
+    def _external_value(self, external: External, arguments: list[Any]) -> float:
+        value = float(external.values(self, [np.array(argument) for argument in arguments]))
+        if not math.isfinite(value):
+            raise NotRepresentable(external.failure(arguments))
         return value
 
     # Reading nodes
@@ -156,7 +168,11 @@ class Graph:
     def jumps_under(self, roots: Iterable[int]) -> list[Form]:
         """The calls of functions that are not continuous."""
         calls = (self.forms[node] for node in self.reachable(roots) if self.forms[node].arguments)
-        return [form for form in calls if FUNCTIONS[form.kind].jumps]
+        return [form for form in calls if not form.external and FUNCTIONS[form.kind].jumps]
+
+    def externals_under(self, roots: Iterable[int]) -> list[External]:
+        forms = (self.forms[node] for node in self.reachable(roots))
+        return [form.external for form in forms if form.external]
 
     # Making nodes
 
@@ -223,6 +239,13 @@ class Graph:
         exact = self._exact_value(function, arguments)
         return self._intern(Form(function, arguments=arguments)) if exact is None else self.number(exact)
 
+    def external(self, function: External, *arguments: int) -> int:
+        """With constant arguments this is a number, which is only as exact as floating point."""
+        values = [self.estimates[argument] for argument in arguments]
+        if None in values:
+            return self._intern(Form("external", arguments=arguments, external=function))
+        return self.number(Fraction(repr(self._external_value(function, values))))
+
     def _exact_value(self, function: str, arguments: tuple[int, ...]) -> Rational | None:
         values = [q for q in map(self.rational, arguments) if q is not None]
         if len(values) == len(arguments):
@@ -232,9 +255,7 @@ class Graph:
 
     def substitute(self, roots: list[int], values: Mapping[int, int]) -> list[int]:
         new = dict(values)
-        for node in self.reachable(roots):
-            if node in new:
-                continue
+        for node in self.reachable(roots, known=values):
             form = self.forms[node]
             if all(new[child] == child for child in form.children):
                 new[node] = node
@@ -242,6 +263,8 @@ class Graph:
                 new[node] = self.sum([(new[child], q) for child, q in form.pairs], form.number)
             elif form.kind == "product":
                 new[node] = self.product([(new[child], k) for child, k in form.pairs])
+            elif form.external:
+                new[node] = self.external(form.external, *(new[child] for child in form.arguments))
             else:
                 new[node] = self.call(form.kind, *(new[child] for child in form.arguments))
         return [new[node] for node in roots]

@@ -18,7 +18,7 @@ from eqsolve.core.clock import NEVER, Deadline
 from eqsolve.model.algebra import Rational
 from eqsolve.model.entries import Span, Tail
 from eqsolve.model.functions import FUNCTIONS
-from eqsolve.model.graph import Form, Graph
+from eqsolve.model.graph import Form, Graph, NotRepresentable
 
 Big: TypeAlias = Any  # an mpmath number
 Parameters: TypeAlias = Mapping[int, float]
@@ -234,13 +234,25 @@ class Evaluator:
         return max(depths)
 
 
+def _finely_measured(graph: Graph, constant: int) -> Measured:
+    bits = tie_bits(Evaluator(graph, [constant], (), _TIE_BITS).depth((), {}))
+    if bits is None:
+        raise Undefined
+    (measured,) = Evaluator(graph, [constant], (), bits).measure((), {})
+    return measured
+
+
 def is_zero(graph: Graph, constant: int) -> bool:
     """Whether a constant is zero far beyond its finest detail."""
     try:
-        bits = tie_bits(Evaluator(graph, [constant], (), _TIE_BITS).depth((), {}))
-        if bits is None:
-            return False
-        (measured,) = Evaluator(graph, [constant], (), bits).measure((), {})
+        return _finely_measured(graph, constant).is_noise
     except Undefined:
         return False
-    return measured.is_noise
+
+
+def sign_of(graph: Graph, constant: int) -> int:
+    try:
+        measured = _finely_measured(graph, constant)
+    except Undefined:
+        raise NotRepresentable("compares two constants that are too close to tell apart") from None
+    return 0 if measured.is_noise else 1 if measured.value > 0 else -1

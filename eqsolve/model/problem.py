@@ -45,3 +45,25 @@ class Problem:
     conditions: list[Condition]  # including one for each limit
     limits: list[Limit]
     parameters: tuple[int, ...] = ()  # names whose values are supplied later
+    switches: tuple[int, ...] = ()  # one for each comparison in an `if`; see `switch`
+    approximate: tuple[str, ...] = ()  # the functions in it that have no interval rule, even as constants
+
+    @property
+    def nodes(self) -> list[int]:
+        """Those that a root depends on."""
+        return [*self.equations, *(condition.node for condition in self.conditions)]
+
+    @property
+    def has_externals(self) -> bool:
+        return bool(self.approximate and self.graph.externals_under(self.nodes))
+
+
+def switch(g: Graph, gap: int) -> int:
+    """1 where the gap is positive, and 0 elsewhere."""
+    return g.call("max", g.call("sign", gap), g.zero)
+
+
+def gap_of(g: Graph, switch: int) -> int:
+    sign, _ = g.forms[switch].arguments
+    (gap,) = g.forms[sign].arguments
+    return gap

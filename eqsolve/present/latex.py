@@ -9,6 +9,7 @@ GREEK_LETTER = re.compile("[α-ωΑ-Ω]")
 # The other capitals look like Latin letters, and LaTeX has no commands for them.
 _CAPITAL_GREEK = ("Gamma", "Delta", "Theta", "Lambda", "Xi", "Pi", "Sigma", "Upsilon", "Phi", "Psi", "Omega")
 _SUBSCRIPTED = re.compile(r"(?P<stem>[^\W\d_]+)(?:_(?P<word>\w+)|(?P<digits>[0-9]+))")  # T_max or x1
+_ELEMENT = re.compile(r"(?P<stem>\w+)\[(?P<subscripts>[-0-9,]+)\]")
 
 
 def _spelt(letter: str) -> str:
@@ -26,9 +27,15 @@ def _word(word: str) -> str:
     return safe if len(word) == 1 or word.isdigit() else rf"\mathrm{{{safe}}}"
 
 
+def with_subscript(base: str, subscript: str) -> str:
+    return f"{{{base}}}_{{{subscript}}}"
+
+
 def name(text: str) -> str:
     if text == "inf":
         return r"\infty "
+    if element := _ELEMENT.fullmatch(text):
+        return with_subscript(name(element["stem"]), element["subscripts"])
     if GREEK_LETTER.fullmatch(text):
         text = _spelt(text)
     parts = _SUBSCRIPTED.fullmatch(text)

@@ -1,5 +1,6 @@
 """Roots by name, as users get them."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from enum import StrEnum
 from typing import Any, TypeAlias
@@ -7,6 +8,10 @@ from typing import Any, TypeAlias
 from eqsolve.core.plain import strict
 
 Region: TypeAlias = dict[str, tuple[float, float]]
+
+
+def with_unit(name: str, units: Mapping[str, str]) -> str:
+    return f"{name} [{units[name]}]" if units.get(name) else name
 
 
 class Status(StrEnum):
@@ -31,12 +36,18 @@ class Root:
         Interval arithmetic showed exactly one root within `enclosure`.
     enclosure : dict or None
         For a proven root, (low, high) for each unknown.
+    sigma : dict or None
+        With uncertain inputs, the standard uncertainty of each unknown; NaN where first order gives none.
+    shares : dict or None
+        For each unknown, each input's share of the variance, from 0 to 1.
     """
 
     values: dict[str, float]
     residual: float
     proven: bool = False
     enclosure: Region | None = None
+    sigma: dict[str, float] | None = None
+    shares: dict[str, dict[str, float]] | None = None
 
     def __getitem__(self, name: object) -> float:
         return self.values[str(name)]
@@ -49,6 +60,8 @@ class Root:
                 "residual": self.residual,
                 "proven": self.proven,
                 "enclosure": self.enclosure,
+                "sigma": self.sigma,
+                "shares": self.shares,
             }
         )
 
@@ -76,6 +89,10 @@ class Answer:
     complete: bool
     region: Region
     best_fit: BestFit | None
+    units: dict[str, str]
+
+    def label(self, name: str) -> str:
+        return with_unit(name, self.units)
 
     @property
     def status(self) -> Status:

@@ -88,6 +88,23 @@ class JustOutside:
 
 
 @dataclass(frozen=True)
+class NoIntervalRule:
+    functions: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class NearlyZero:
+    """A residual is within the error of an external function, at a point that is not confirmed as a root."""
+
+    values: dict[int, float]  # by the index of the unknown
+
+
+@dataclass(frozen=True)
+class FirstOrderFails:
+    roots: tuple[int, ...]  # counted from 1
+
+
+@dataclass(frozen=True)
 class RanAlone:
     run: Run
 
@@ -107,5 +124,8 @@ Note: TypeAlias = (
     | DoubtfulPoint
     | FitIsNoRoot
     | JustOutside
+    | NoIntervalRule
+    | NearlyZero
+    | FirstOrderFails
     | RanAlone
 )

@@ -12,6 +12,7 @@ from eqsolve.tape import boxes, linear
 from eqsolve.tape.points import differentiate, l1_residual
 from eqsolve.tape.program import POINT_COST, Program, Slots
 from eqsolve.tape.rounding import HIGH, LOW, TINY
+from eqsolve.tape.sampled import SampledTape
 from eqsolve.tape.tape import Tape
 
 DENSE = 120  # beyond this many unknowns or equations, linear algebra is sparse
@@ -164,7 +165,7 @@ def _descend_sparse(tape: Tape, x: Floats, deadline: Deadline) -> float:
 def descend(tape: Tape, starts: Floats, deadline: Deadline = NEVER) -> Descents:
     """The starts are first moved into the ranges."""
     points = np.array(boxes.clipped(starts, tape.region), dtype=float, order="C")
-    if max(tape.shape) > DENSE:
+    if max(tape.shape) > DENSE or isinstance(tape, SampledTape):
         with np.errstate(all="ignore"):
             return Descents(points, np.array([_descend_sparse(tape, x, deadline) for x in points]))
     m, n = tape.shape

@@ -38,7 +38,7 @@ class Setup:
     def periodic(self) -> bool:
         g = self.problem.graph
         varying = (node for node in g.reachable(self.problem.equations) if not g.is_constant(node))
-        return any(entry and entry.periodic for entry in map(g.function, varying))
+        return any(entry and (entry.periodic or entry.oscillates) for entry in map(g.function, varying))
 
     def set_parameters(self, values: Sequence[float]) -> None:
         for tape in {self.tape, self.original, self.strong}:

@@ -24,7 +24,7 @@ from eqsolve.tape import boxes
 _UNFINISHED_JUDGING = 0.5  # seconds for the undecided boxes of a search that did not finish
 _TAIL_SHARE = 0.2  # of the time limit
 _MOST_TOUCHING = 6  # unknowns
-_FIT_SECONDS = 0.5
+FIT_SECONDS = 0.5
 _LATE_FIT_SECONDS = 0.25  # once the time is up
 
 
@@ -65,7 +65,7 @@ def _look_further(turns: Turns, prover: Prover, seconds: float, rng: Seed) -> No
 
 def _fit(turns: Turns, stop: Stop) -> Floats | None:
     """The best fit. Least squares can reach a root that all else missed, so it is tried as one."""
-    deadline = min(Deadline.after(_FIT_SECONDS), turns.last_call.later(_LATE_FIT_SECONDS))
+    deadline = min(Deadline.after(FIT_SECONDS), turns.last_call.later(_LATE_FIT_SECONDS))
     x = best_fit(turns.setup.original, turns.explorer.rng, deadline)
     if x is not None and not turns.is_closed(stop):
         turns.explorer.renew_patience()
@@ -81,8 +81,11 @@ def _just_outside(turns: Turns, rng: Seed) -> list[JustOutside]:
     return found
 
 
-def search(setup: Setup, start: Floats | None, seconds: float, rng: Seed) -> Findings:
-    """In a sweep, which has parameters, no time is spent on a best fit or beyond the ranges."""
+def search(setup: Setup, start: Floats | None, seconds: float, rng: Seed, fits: bool = True) -> Findings:
+    """In a sweep, which has parameters, no time is spent on a best fit or beyond the ranges.
+
+    Unless it `fits`, a best fit is sought only as one more way to a root.
+    """
     turns = Turns(setup, Deadline.after(seconds), rng)
     prover = setup.prover
     fit = None
@@ -94,7 +97,8 @@ def search(setup: Setup, start: Floats | None, seconds: float, rng: Seed) -> Fin
                 _judge_undecided(turns, prover, stop)
                 _look_further(turns, prover, seconds, rng)
             if not setup.problem.parameters:
-                fit = None if turns.ledger.roots else _fit(turns, stop)
+                needs_fit = not turns.ledger.roots and (fits or not turns.is_closed(stop))
+                fit = _fit(turns, stop) if needs_fit else None
                 outside = _just_outside(turns, rng)
         except KeyboardInterrupt:
             stop = Stop.INTERRUPTED

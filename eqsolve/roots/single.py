@@ -16,7 +16,9 @@ from eqsolve.records.runs import LARGEST_LOCAL, LOCAL_METHODS, NEWTON_STEPS, Fai
 from eqsolve.roots.descent import descend_one
 from eqsolve.roots.explore.swarm import VIEWS, View, fly
 from eqsolve.roots.judge.judge import Judge
+from eqsolve.roots.sampled.search import SampledJudge
 from eqsolve.tape import boxes
+from eqsolve.tape.sampled import SampledTape, tape_for
 from eqsolve.tape.tape import Tape
 
 _JUDGING_SECONDS = 0.7  # past the time limit
@@ -26,6 +28,10 @@ _NEWTON_TOLERANCE = 1e-14  # of each residual, relative to its terms
 _SWARM_DEFAULTS = {"iterations": 500, "target": 0.0}
 _PROMISING = 1e-6  # a misfit, or a move, so small that the judge is worth asking
 _TWO_DIGITS = 1e-2
+
+
+def _judge_for(tape: Tape, deadline: Deadline) -> Judge:
+    return SampledJudge(tape, deadline) if isinstance(tape, SampledTape) else Judge(tape, deadline)
 
 
 def _root_near(judge: Judge, x: Floats) -> Floats | None:
@@ -41,7 +47,7 @@ def _is_root_outside(judge: Judge, x: Floats) -> bool:
     domain = [condition for condition in problem.conditions if condition.domain]
     if len(domain) == len(problem.conditions):
         return False
-    free = Judge(Tape(dataclasses.replace(problem, conditions=domain, limits=[])), judge.deadline)
+    free = _judge_for(tape_for(dataclasses.replace(problem, conditions=domain, limits=[])), judge.deadline)
     root = _root_near(free, x)
     return root is not None and free.is_near(x, root) and judge.tape.objective_at(root) == math.inf
 
@@ -177,7 +183,7 @@ def run_alone(
         importlib.import_module("scipy.optimize")  # before the clock starts
     rng = np.random.default_rng(seed)
     deadline = Deadline.after(seconds)
-    judge = Judge(tape, deadline.later(_JUDGING_SECONDS))
+    judge = _judge_for(tape, deadline.later(_JUDGING_SECONDS))
     with np.errstate(all="ignore"):
         if method not in LOCAL_METHODS:
             return _run_swarm(judge, method, rng, options, deadline)

@@ -9,7 +9,7 @@ from eqsolve.language.given import Formula, unusable
 from eqsolve.language.tokens import Place
 from eqsolve.language.tree import Statement, Tree
 from eqsolve.model import limits
-from eqsolve.model.functions import NAMES
+from eqsolve.model.functions import SPELLINGS
 
 
 def _digits(number: Any) -> str:
@@ -43,10 +43,12 @@ def _tree(expression: Any, place: Place, depth: int = 0) -> Tree:
     if expression.is_Rational or expression.is_Float:
         return _number(expression, place)
     name = type(expression).__name__.lower()
-    is_function = name in NAMES and not isinstance(expression, sympy.core.function.AppliedUndef)
+    is_function = name in SPELLINGS and not isinstance(expression, sympy.core.function.AppliedUndef)
     if not (is_function or name in ("add", "mul")):
         raise place.error(f"SymPy's {type(expression).__name__} is not supported; use real functions only.")
     parts = tuple(_tree(part, place, depth + 1) for part in expression.args)
+    if name == "lambertw" and len(parts) > 1:
+        raise place.error("only the principal branch of LambertW is supported. Solve w*exp(w) = x instead.")
     match name:
         case "add":
             return Tree("sum", "+" * len(parts), parts, place)
@@ -54,7 +56,7 @@ def _tree(expression: Any, place: Place, depth: int = 0) -> Tree:
             return Tree("product", "*" * len(parts), parts, place)
         case "pow":
             return Tree("power", "", parts, place)
-    return Tree("call", "ln" if name == "log" else NAMES[name], parts, place)
+    return Tree("call", "ln" if name == "log" else SPELLINGS[name], parts, place)
 
 
 def formula_of(what: str, number: Any) -> Formula:

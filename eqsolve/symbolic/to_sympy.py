@@ -4,8 +4,12 @@ from typing import Any
 
 import sympy
 
+from eqsolve.language.tree import BOUND_MARK
+from eqsolve.model.external import External, Guarded
+from eqsolve.model.fluids import FluidProperty
 from eqsolve.model.functions import FUNCTIONS
 from eqsolve.model.graph import Form, Graph
+from eqsolve.model.integrals import Integral
 from eqsolve.model.problem import Problem
 from eqsolve.records.slopes import Slope
 
@@ -15,7 +19,27 @@ _LARGEST_SHOWN_DENOMINATOR = 99
 _LARGEST_SHOWN_NUMERATOR = 1e7
 
 
-def _expression(form: Form, built: dict[int, Any]) -> Any:
+def _external(graph: Graph, function: External, arguments: list[Any]) -> Any:
+    match function:
+        case Guarded(function=inner):
+            return _external(graph, inner, arguments[1:])
+        case Integral():
+            integrand, variable, *others = to_sympy(
+                graph, [function.integrand, function.variable, *function.others]
+            )
+            dummy = sympy.Dummy(variable.name.partition(BOUND_MARK)[0], real=True)
+            ends = [
+                sign * sympy.oo if sign else end
+                for sign, end in zip(function.infinite, arguments, strict=False)
+            ]
+            values = {variable: dummy, **dict(zip(others, arguments[2:], strict=True))}
+            return sympy.Integral(integrand.xreplace(values), (dummy, *ends))
+        case FluidProperty():
+            return sympy.Function(f"{function.name}_{function.fluid}_{''.join(function.letters)}")(*arguments)
+    return getattr(sympy, function.name)(*reversed(arguments))
+
+
+def _expression(graph: Graph, form: Form, built: dict[int, Any]) -> Any:
     match form.kind:
         case "number":
             return sympy.Rational(form.number)
@@ -31,6 +55,11 @@ def _expression(form: Form, built: dict[int, Any]) -> Any:
         case "product":
             return sympy.Mul(*(built[child] ** k for child, k in form.pairs))
     arguments = [built[child] for child in form.arguments]
+    if form.external:
+        return _external(graph, form.external, arguments)
+    if form.kind == "max" and graph.kind(form.arguments[0]) == "sign" and form.arguments[1] == graph.zero:
+        (gap,) = graph.forms[form.arguments[0]].arguments
+        return sympy.Piecewise((1, built[gap] > 0), (0, True))
     own_form = FUNCTIONS[form.kind].sympy
     return own_form(sympy, *arguments) if own_form else getattr(sympy, form.kind)(*arguments)
 
@@ -38,7 +67,7 @@ def _expression(form: Form, built: dict[int, Any]) -> Any:
 def to_sympy(graph: Graph, roots: list[int]) -> list[Any]:
     built: dict[int, Any] = {}
     for node in graph.reachable(roots):
-        built[node] = _expression(graph.forms[node], built)
+        built[node] = _expression(graph, graph.forms[node], built)
     return [built[node] for node in roots]
 
 

@@ -88,9 +88,17 @@ class Assembler:
                 self.slots[node] = self._sum(form)
             elif form.kind == "product":
                 self.slots[node] = self._product(form)
+            elif form.external:
+                self.slots[node] = self._opaque(node, form)
             else:
                 self.slots[node] = self._call(node, form)
         return [self.slots[node] for node in roots]
+
+    def _opaque(self, node: int, form: Form) -> int:
+        slot = self._number(node)  # it keeps two functions of the same arguments apart
+        for argument in form.arguments:
+            slot = self._emit(p.OPAQUE, slot, self.slots[argument])
+        return slot
 
     def _call(self, node: int, form: Form) -> int:
         first = self.slots[form.arguments[0]]
@@ -130,6 +138,8 @@ class Assembler:
             return []
         if op in (p.ADD, p.SUB):
             return [self._number(1), self._number(1 if op == p.ADD else -1)]
+        if op == p.OPAQUE:
+            return [slot, slot]
         if op == p.MUL:
             return [second, first]
         if op == p.DIV:

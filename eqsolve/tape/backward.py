@@ -7,7 +7,7 @@ import math
 
 from eqsolve.core.jit import helper
 from eqsolve.tape import library as f
-from eqsolve.tape import rules
+from eqsolve.tape import rules, special
 from eqsolve.tape.program import ADD, DIV, MUL, POWI, SUB, Opcode
 from eqsolve.tape.ranges import MARGIN, PI, at, function, odd_power, power
 from eqsolve.tape.rounding import (
@@ -174,6 +174,10 @@ def _first_argument(op: Opcode, x: Interval, y: Interval, z: Interval) -> Interv
         return meet(x, (low, high if c > high else INF))
     if op == f.MAX:
         return meet(x, (low if d < low else -INF, high))
+    if rules.SHAPE[op] == rules.BALL:
+        a, b = x
+        if special.ask(op, special.LEAST_SIZE, a, b, c, d) > max(high, -low):
+            return EMPTY
     inverse = _inverse(op, y, z)
     is_even = op == f.ABS or rules.SHAPE[op] == rules.VALLEY or (op == POWI and int(c) % 2 == 0)
     return _either_sign(x, inverse) if is_even else meet(x, inverse)

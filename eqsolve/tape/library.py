@@ -8,6 +8,7 @@ import math
 import numpy as np
 
 from eqsolve.core.jit import Lenient, helper
+from eqsolve.tape import rules, special
 from eqsolve.tape.program import OPCODES, POWI, Opcode
 
 EXP = OPCODES["exp"]
@@ -102,4 +103,6 @@ def value_of(op: Opcode, x: float, y: float) -> float:
         return x if x < y else y
     if op == MAX:
         return y if x < y else x
+    if op < len(rules.SHAPE) and rules.SHAPE[op] == rules.BALL:
+        return special.ask(op, special.VALUE, x, x, y, y)
     return math.nan

@@ -7,9 +7,10 @@ import numpy as np
 from eqsolve.core.arrays import Floats, Ints
 from eqsolve.model.functions import FUNCTIONS
 
-_ARITHMETIC = ("input", "add", "sub", "mul", "div", "powi")
+_ARITHMETIC = ("input", "add", "sub", "mul", "div", "powi", "opaque")
 OPCODES = {name: op for op, name in enumerate((*_ARITHMETIC, *FUNCTIONS))}
-INPUT, ADD, SUB, MUL, DIV, POWI = (OPCODES[name] for name in _ARITHMETIC)
+# OPAQUE stands for an external function: it ties its arguments together, and nothing is known of its value.
+INPUT, ADD, SUB, MUL, DIV, POWI, OPAQUE = (OPCODES[name] for name in _ARITHMETIC)
 # Kernels cast an opcode to int64, or Numba would compile a helper once more for each constant.
 Opcode: TypeAlias = int | np.int64
 

@@ -8,8 +8,8 @@ import math
 
 from eqsolve.core.jit import helper
 from eqsolve.tape import library as f
-from eqsolve.tape import rules
-from eqsolve.tape.program import ADD, DIV, MUL, POWI, SUB, Opcode
+from eqsolve.tape import rules, special
+from eqsolve.tape.program import ADD, DIV, MUL, OPAQUE, POWI, SUB, Opcode
 from eqsolve.tape.rounding import (
     EMPTY,
     INF,
@@ -162,11 +162,22 @@ def _by_own_rule(op: Opcode, x: Interval, y: Interval) -> Interval:
 
 
 @helper
+def _by_balls(op: Opcode, x: Interval, y: Interval) -> Interval:
+    a, b = x
+    c, d = y
+    low = special.ask(op, special.LOW_END, a, b, c, d)
+    high = special.ask(op, special.HIGH_END, a, b, c, d)
+    return REALS if math.isnan(low) or math.isnan(high) else (low, high)
+
+
+@helper
 def function(op: Opcode, x: Interval, y: Interval) -> Interval:
     """Any operation beyond + - * /."""
     shape = rules.SHAPE[op]
     if shape == rules.OWN_RULE:
         return _by_own_rule(op, x, y)
+    if shape == rules.BALL:
+        return _by_balls(op, x, y)
     first, last = load(rules.DOMAIN, op)
     a, b = meet(magnitudes(x) if shape == rules.VALLEY else x, (first, last))
     if a > b or (rules.DOMAIN_IS_OPEN[op] and (b == first or a == last)):
@@ -211,6 +222,10 @@ def flaw(op: Opcode, x: Interval, y: Interval) -> int:
         broken = _has_pole_of_tan(x)
     elif op == f.ATAN2:
         broken = c <= 0 and holds_zero(x)
+    elif op == OPAQUE:
+        broken = True
+    elif rules.SHAPE[op] == rules.BALL:
+        broken = special.ask(op, special.IS_BROKEN, a, b, c, d) != 0
     else:
         first, last = load(rules.DOMAIN, op)
         broken = (first > -INF and a <= first) or (last < INF and b >= last)

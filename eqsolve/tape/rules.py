@@ -14,6 +14,7 @@ RISING = int(Shape.RISING)
 FALLING = int(Shape.FALLING)
 VALLEY = int(Shape.VALLEY)
 OWN_RULE = int(Shape.OWN_RULE)
+BALL = int(Shape.BALL)
 NO_INVERSE, BY_BISECTION = -1, -2
 
 

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from eqsolve.core.arrays import Floats, Ints
+from eqsolve.core.jit import Callback
 from eqsolve.model.algebra import Rational
 from eqsolve.model.problem import Problem
 from eqsolve.tape import intervals, points, rules
@@ -43,6 +44,8 @@ class Tape:
         self.m = len(problem.equations)
         self.n = len(problem.unknowns)
         self.shape = self.m, self.n
+        self.calls_python = bool((rules.SHAPE[self.program.code[:, OP]] == rules.BALL).any())
+        Callback.is_in_use |= self.calls_python
         count = len(self.program.code)
         self.slots = Slots(
             value=np.zeros(count),
@@ -110,6 +113,9 @@ class Tape:
         self.slots.value[: self.n] = x
         points.run(self.program.code, self.program.value_ops, self.slots.value)
         return self.slots.value[self.program.equations]
+
+    def residual_rows(self, points: Floats) -> Floats:
+        return np.array([self.residuals(x) for x in points]).reshape(len(points), self.m)
 
     def slopes(self, x: Floats) -> Floats:
         """The Jacobian's entries, row by row. `slots.size` then holds the size of each equation's terms."""

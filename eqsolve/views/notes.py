@@ -3,9 +3,11 @@
 import math
 from typing import assert_never
 
+import numpy as np
+
 from eqsolve.core.arrays import Floats
 from eqsolve.core.words import listed, plural
-from eqsolve.language.statements import Model
+from eqsolve.language.model import Model
 from eqsolve.records import notes
 from eqsolve.records.notes import Note
 from eqsolve.records.runs import NEWTON_STEPS, Failure, Run
@@ -92,7 +94,7 @@ def _ran_alone(run: Run, names: list[str]) -> str:
 def _worded(note: Note, model: Model) -> str:
     match note:
         case notes.TooFewEquations():
-            advice = "The system is underdetermined. Check the names' spelling, and leave out units."
+            advice = "The system is underdetermined. Check the spelling of the names and units."
             return f"{shortfall(model)} {advice}"
         case notes.MoreRoots(listed=count):
             return (
@@ -137,6 +139,19 @@ def _worded(note: Note, model: Model) -> str:
             return (
                 f"A root lies just outside the range, at {model.names[unknown]} = {value!r}. The end {end!r} "
                 "is taken exactly as typed: widen the range, or write the end exactly, as in pi or sqrt(2)."
+            )
+        case notes.NoIntervalRule(functions=functions):
+            return (
+                f"Nothing is proved, since only approximate values are known of {listed(functions)}. "
+                "The search is most thorough with a range for each unknown."
+            )
+        case notes.NearlyZero(values=values):
+            place = named_point([model.names[j] for j in values], np.array(list(values.values())))
+            return f"A residual is zero within its error near {place}, but no root was confirmed there."
+        case notes.FirstOrderFails(roots=roots):
+            return (
+                f"The uncertainty of root {listed(list(map(str, roots)))} is a poor guide, or has no value: "
+                "it is of first order, and the root is near a fold or bends sharply. Sweep the inputs."
             )
         case notes.RanAlone(run=run):
             return _ran_alone(run, model.names)

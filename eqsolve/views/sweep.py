@@ -20,16 +20,19 @@ def verdict(parameter: str, answers: list[Answer]) -> str:
     return f"{values} of {parameter}; at {complete:,} the list of roots is proved complete."
 
 
-def table(parameter: str, variables: list[str], values: list[float], answers: list[Answer]) -> Table:
+def table(parameter: str, values: list[float], answers: list[Answer]) -> Table:
+    first = answers[0]
+    is_uncertain = any(root.sigma for answer in answers for root in answer.roots)
+    labels = solution.labels(first, is_uncertain)
     rows: list[list[Cell]] = []
     for value, answer in zip(values, answers, strict=True):
         complete = yes_or_no(answer.complete)
         for root in answer.roots:
-            rows.append([value, *root.values.values(), yes_or_no(root.proven), complete])
+            rows.append([value, *solution.cells(root), yes_or_no(root.proven), complete])
         if not answer.roots:
-            blanks = [None for _ in variables]
+            blanks = [None for _ in labels]
             rows.append([value, *blanks, answer.status.value, complete])
-    return Table("", [parameter, *variables, "proven", "complete"], rows, _DIGITS)
+    return Table("", [first.label(parameter), *labels, "proven", "complete"], rows, _DIGITS)
 
 
 def notes(parameter: str, values: list[float], answers: list[Answer]) -> list[str]:
@@ -42,7 +45,8 @@ def notes(parameter: str, values: list[float], answers: list[Answer]) -> list[st
     found = changes[:_MOST_CHANGES]
     if not all(answer.complete for answer in answers):
         found.append(
-            "Where the list is not complete, a root is multiple, or a range for each unknown would help."
+            "Where the list is not complete, a root is multiple, a function has only approximate values, "
+            "or a range for each unknown would help."
         )
     return found
 

@@ -54,6 +54,8 @@ def best_fit(tape: Tape, rng: np.random.Generator, deadline: Deadline) -> Floats
     low = boxes.lows(tape.region)
     high = np.maximum(boxes.highs(tape.region), np.nextafter(low, np.inf))  # SciPy refuses a single point
     for number in range(_STARTS):
+        if number and deadline.passed:
+            break
         points = View(tape.region, number).sample(rng, _SAMPLES_IF_LARGE if fit.is_large else _SAMPLES)
         start = points[tape.objective(points).argmin()]
         try:

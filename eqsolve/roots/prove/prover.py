@@ -12,6 +12,7 @@ from eqsolve.roots.prove.workspace import HANDED_OUT, WAITING, empty_pool, linea
 from eqsolve.tape.tape import Tape
 
 _INTERPRETED_SLICE = 2000
+_CALLBACK_SLOWDOWN = 20  # how much more an operation counts on a tape with special functions
 
 
 class Prover:
@@ -66,7 +67,9 @@ class Prover:
     def advance(self, effort: float) -> None:
         """It may do less than the effort asked for."""
         pool = self.pool
-        if not prune.advance.is_compiled:
+        weight = _CALLBACK_SLOWDOWN if self.tape.calls_python else 1
+        effort /= weight
+        if self.tape.calls_python or not prune.advance.is_compiled:
             effort = min(effort, _INTERPRETED_SLICE)
         self.space.effort[0] = 0.0
         prune.advance(
@@ -79,7 +82,7 @@ class Prover:
             self.shaves,
             self.outward,
         )
-        self.effort += self.space.effort[0]
+        self.effort += weight * self.space.effort[0]
         for k in range(pool.counts[HANDED_OUT]):
             destination = self.unique if pool.unique[k] else self.undecided
             destination.append(pool.out[k].copy())

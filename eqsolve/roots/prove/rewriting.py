@@ -10,6 +10,7 @@ from fractions import Fraction
 from eqsolve.model.algebra import Rational
 from eqsolve.model.graph import Graph, NotRepresentable
 from eqsolve.model.problem import Problem
+from eqsolve.roots.prove.means import with_means_held
 from eqsolve.roots.prove.recasting import is_exponential, logarithm
 
 _MOST_EQUATIONS = 40
@@ -155,7 +156,7 @@ def _differences(g: Graph, rows: list[int]) -> list[int]:
     return [row for row in found if row is not None]
 
 
-def _definition(g: Graph, row: int, unknowns: set[int]) -> dict[int, int]:
+def definition(g: Graph, row: int, unknowns: set[int]) -> dict[int, int]:
     """An unknown that the equation gives outright, with its value; or nothing."""
     for term, q in reversed(g.terms(row).pairs):
         if term in unknowns:
@@ -172,9 +173,9 @@ def _substituted(problem: Problem) -> list[int]:
     unknowns = set(problem.unknowns)
     while len(rows) > 1:
         for row in sorted(rows, key=lambda row: _size(g, row)):
-            if definition := _definition(g, row, unknowns):
+            if value := definition(g, row, unknowns):
                 rows.remove(row)
-                rows = g.substitute(rows, definition)
+                rows = g.substitute(rows, value)
                 break
         else:
             break
@@ -195,6 +196,7 @@ def _derived_rows(problem: Problem) -> list[int]:
         if has_one_unknown:
             found += [row, _expanded(g, _cleared(g, row))]
     found = [_nested(g, row) for row in [*rows, *found] if _size(g, row) <= _MOST_TERMS]
+    found += with_means_held(g, rows)
     return found + [quotient for row in rows for quotient in _over_exponentials(g, row)]
 
 

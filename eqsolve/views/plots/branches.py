@@ -52,6 +52,7 @@ class Diagram:
     def __init__(self, parameter: str, values: list[float], answers: list[Answer], tape: Tape) -> None:
         self.parameter = parameter
         self.variables = answers[0].variables
+        self.label = answers[0].label
         sections = (_section(tape, value, answer) for value, answer in zip(values, answers, strict=True))
         self.sections = sorted(sections, key=lambda section: section.value)
         self.points = np.concatenate([section.points for section in self.sections])
@@ -128,6 +129,6 @@ class Diagram:
         last = self.sections[-1].value
         if last > first:
             ax.set_xlim(first - _PADDING * (last - first), last + _PADDING * (last - first))
-        name = literal(self.variables[j])
-        parameter = literal(self.parameter)
-        finish(ax, f"{name} as {parameter} varies", parameter, name)
+        name = self.variables[j]
+        title = f"{literal(name)} as {literal(self.parameter)} varies"
+        finish(ax, title, literal(self.label(self.parameter)), literal(self.label(name)))

@@ -13,6 +13,7 @@ from eqsolve.views.plots.scene import WIDE, Scene
 
 _CURVE_SAMPLES = 1201
 _CONTOUR_SAMPLES = 220
+_SLOW_CONTOUR_SAMPLES = 70
 _MOST_POLES = 200
 _HALVINGS_AT_A_POLE = 12
 _UNEVEN_HUMPS = 100  # a ratio of heights
@@ -23,7 +24,7 @@ _LARGEST_HEIGHT = 1e300
 _MOST_PROFILES = 100
 _MOST_NAMED = 24  # unknowns that each get a tick
 _MOST_UPRIGHT_TICKS = 8
-_LONGEST_TICK = 12
+_LONGEST_TICK = 18
 _DEEPEST_LOG = 1e-12
 
 
@@ -77,7 +78,8 @@ def _curve(scene: Scene, ax: Any) -> None:
     _fit_height(ax, even, heights[np.searchsorted(x, even)], marked, smooth=not jumps.any())
     scene.mark(ax, marked, np.zeros(len(marked)) if has_roots else scene.residuals(scene.points)[:, 0])
     (name,) = scene.answer.variables
-    finish(ax, "The roots are where the curve is zero", literal(name), "left side - right side")
+    height = "left side - right side" + (", in SI" if any(scene.answer.units.values()) else "")
+    finish(ax, "The roots are where the curve is zero", literal(scene.answer.label(name)), height)
 
 
 def _without_poles(scene: Scene, equation: int, x: Floats, y: Floats, heights: Floats) -> Floats:
@@ -92,8 +94,9 @@ def _without_poles(scene: Scene, equation: int, x: Floats, y: Floats, heights: F
 
 
 def _contours(scene: Scene, ax: Any) -> None:
-    x, x_scale = scene.axis(0, _CONTOUR_SAMPLES)
-    y, y_scale = scene.axis(1, _CONTOUR_SAMPLES)
+    count = _SLOW_CONTOUR_SAMPLES if scene.tape.problem.has_externals else _CONTOUR_SAMPLES
+    x, x_scale = scene.axis(0, count)
+    y, y_scale = scene.axis(1, count)
     grid = np.stack(np.meshgrid(x, y), axis=-1).reshape(-1, 2)
     values = scene.residuals(grid).reshape(len(y), len(x), -1)
     for i, colour in enumerate(COLOURS[: scene.tape.m]):
@@ -103,7 +106,7 @@ def _contours(scene: Scene, ax: Any) -> None:
         ax.plot([], [], color=colour, label=scene.label(i))  # a contour has no entry in a legend
     ax.set(xscale=x_scale, yscale=y_scale, xlim=(x[0], x[-1]), ylim=(y[0], y[-1]))
     scene.mark(ax, *scene.points.T)
-    across, up = map(literal, scene.answer.variables)
+    across, up = (literal(scene.answer.label(name)) for name in scene.answer.variables)
     finish(ax, "The roots are where the curves meet", across, up, legend=False)
     ax.legend(fontsize=8, loc="upper center", bbox_to_anchor=(0.5, -0.13), ncols=2, frameon=False)
 
@@ -121,7 +124,10 @@ def _scale_for_sizes(ax: Any, points: Floats) -> None:
 def _profiles(scene: Scene, ax: Any) -> None:
     """One line for each root, across the unknowns."""
     points = scene.points
-    names = scene.answer.variables
+    answer = scene.answer
+    units = {answer.units.get(name, "") for name in answer.variables}
+    shared = units.pop() if len(units) == 1 else ""
+    names = answer.variables if shared else list(map(answer.label, answer.variables))
     few = len(names) <= _MOST_NAMED
     colours = itertools.cycle(COLOURS)
     for number, point in enumerate(points[:_MOST_PROFILES], 1):
@@ -133,7 +139,7 @@ def _profiles(scene: Scene, ax: Any) -> None:
     rotation = 45 if len(ticks) > _MOST_UPRIGHT_TICKS else 0
     ax.set_xticks(ticks, [literal(names[j], _LONGEST_TICK) for j in ticks], rotation=rotation)
     title = "The value of each unknown" if len(points) else "No root was found"
-    finish(ax, title, "unknown", "value", legend=False)
+    finish(ax, title, "unknown", literal(f"value [{shared}]" if shared else "value"), legend=False)
     if 0 < len(points) <= len(COLOURS):
         ax.legend(fontsize=8, loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
 

@@ -45,7 +45,7 @@ class Scene:
         return literal(show_statement(self.equations[equation]), _LONGEST_LABEL)
 
     def residuals(self, points: Floats) -> Floats:
-        return np.array([self.tape.residuals(x) for x in points]).reshape(len(points), self.tape.m)
+        return self.tape.residual_rows(points)
 
     def _room(self, values: Floats) -> float:
         """How far an axis reaches past the marked values."""

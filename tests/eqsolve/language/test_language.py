@@ -119,14 +119,6 @@ def test_likely_misreadings_get_a_note(text, words):
     assert words in " ".join(eqsolve.solve(text, time_limit=1).notes)
 
 
-@pytest.mark.parametrize(
-    ("text", "words"), [("f(x) = x^2 - 2", "cannot be defined"), ("T = 25°C; k = 2T", "temperature")]
-)
-def test_definitions_and_units_are_refused(text, words):
-    with pytest.raises(eqsolve.InputError, match=words):
-        eqsolve.parse(text)
-
-
 @each([case for case in TYPED if case["expect"] == "error"])
 def test_typed_cases_that_are_refused(case):
     # The row's description quotes what the message must show: places, text in quotes, and rewrites.

@@ -10,7 +10,7 @@ from hypothesis import assume, example, given, settings
 from hypothesis import strategies as st
 
 from eqsolve.core import jit
-from eqsolve.model.entries import Tail
+from eqsolve.model.entries import Shape, Tail
 from eqsolve.model.functions import FUNCTIONS
 from eqsolve.tape import backward, ranges
 from eqsolve.tape import program as p
@@ -32,7 +32,8 @@ EXACT = {name: (lambda x, y, name=name: getattr(mp, name)(x)) for name in FUNCTI
     "min": min,
     "max": max,
 }
-CODES = {name: op for name, op in p.OPCODES.items() if name != "input"}
+SPECIAL = {name for name, entry in FUNCTIONS.items() if entry.shape is Shape.BALL}  # see test_special.py
+CODES = {name: op for name, op in p.OPCODES.items() if name not in ("input", "opaque", *SPECIAL)}
 OF_ONE_ARGUMENT = {name for name, entry in FUNCTIONS.items() if entry.second_slope is None}
 EXPONENTS = {"powi": [2.0, 3.0, 4.0, 7.0, 150.0], "pow": [0.3, 1.5, -0.7, 41.5], "oddpow": [1 / 3, 5 / 3]}
 

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from eqsolve.language.tokens import same_direction
-from eqsolve.language.tree import Statement, Tree, names_in, show, show_statement
+from eqsolve.language.tree import Statement, Tree, names_in, show, show_statement, walk
 
 
 class Expansion(NamedTuple):
@@ -19,8 +19,8 @@ class Expansion(NamedTuple):
 def _is_member(tree: Tree) -> bool:
     """Whether a list can hold this: a name, or its size as in |x|."""
     if tree.kind == "call" and tree.text == "abs":
-        return tree.parts[0].kind == "name"
-    return tree.kind == "name"
+        tree = tree.parts[0]
+    return tree.kind in ("name", "index")
 
 
 def _is_bare(statement: Statement) -> bool:
@@ -33,12 +33,23 @@ def _is_one_sided(statement: Statement) -> bool:
     return len(statement.relations) == 1 and not statement.is_equation
 
 
+def _is_question(statement: Statement) -> bool:
+    return _right(statement).kind == "ask"
+
+
 def _left(statement: Statement) -> Tree:
     return statement.sides[0]
 
 
 def _right(statement: Statement) -> Tree:
     return statement.sides[-1]
+
+
+def _subjects(tree: Tree) -> set[str]:
+    """The names in a tree, with x for x[i]."""
+    indexed = [part for part in walk(tree) if part.kind == "index"]
+    subscripts = names_in(*(subscript for part in indexed for subscript in part.parts))
+    return names_in(tree) - subscripts | {part.text for part in indexed}
 
 
 def _groups(statements: list[Statement]) -> Iterator[list[Statement]]:
@@ -61,11 +72,11 @@ class _Expander:
         self.notes: list[str] = []
 
     def is_constant(self, tree: Tree) -> bool:
-        return names_in(tree) <= self.constants
+        return _subjects(tree) <= self.constants
 
     def can_range(self, tree: Tree) -> bool:
         """A range makes a name an unknown, even if a line such as x = 1 would make it a constant."""
-        return _is_member(tree) and not names_in(tree) <= self.fixed
+        return _is_member(tree) and not _subjects(tree) <= self.fixed
 
     def opens_list(self, statement: Statement) -> bool:
         """As `0 < x` does."""
@@ -99,7 +110,10 @@ class _Expander:
             members.append(_left(closing))
             after = (_right(closing),)
             relations += closing.relations
-        self.statements += [Statement((*before, member, *after), relations) for member in members]
+        last = closing or bare[-1]
+        self.statements += [
+            Statement((*before, member, *after), relations, loops=last.loops) for member in members
+        ]
         if opening and closing and not bare:
             self.notes.append(
                 f"{show_statement(opening)}, {show_statement(closing)} is read as one range for both names; "
@@ -152,7 +166,8 @@ class _Expander:
             stop += 1
         bare = group[first:stop]
         closing = group[stop] if stop < len(group) else None
-        ends_list = closing is not None and _is_one_sided(closing) and _is_member(_left(closing))
+        is_shared = closing is not None and (_is_one_sided(closing) or _is_question(closing))
+        ends_list = closing is not None and is_shared and _is_member(_left(closing))
         if opening and closing and self.closes_range(opening, [*bare, closing]):  # 0 < x, y < 1
             self.add_list(opening, bare, closing)
             return stop + 1
@@ -166,7 +181,7 @@ class _Expander:
         return at + 1
 
 
-def expand_lists(statements: list[Statement], constants: set[str], fixed: set[str]) -> Expansion:
+def share_ranges(statements: list[Statement], constants: set[str], fixed: set[str]) -> Expansion:
     """`constants` tell `a < x, y < b` from `V > b, T > 0`. The `fixed` ones can never be unknowns."""
     expander = _Expander(constants, fixed)
     for group in _groups(statements):
