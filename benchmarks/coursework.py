@@ -44,9 +44,8 @@ def main():
         times["with integrals or fluids" if is_sampled else "elementary"].append(seconds)
         right += is_right(case, result)
         complete += result.complete
-        print(
-            f"{case['name']:44}{'right' if is_right(case, result) else 'WRONG':7}{result.complete!s:7}{seconds:.3f} s"
-        )
+        verdict = "right" if is_right(case, result) else "WRONG"
+        print(f"{case['name']:44}{verdict:7}{result.complete!s:7}{seconds:.3f} s")
     print(f"\nRight: {right} of {len(chosen)}. Complete: {complete}.")
     for kind, seconds in times.items():
         print(f"The slowest of {len(seconds)}, {kind}: {max(seconds):.2f} s.")

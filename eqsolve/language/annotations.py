@@ -9,6 +9,7 @@ class Annotated(NamedTuple):
     statements: list[Statement]
     asked: dict[str, Tree]
     spreads: dict[str, Tree]  # each input's standard uncertainty
+    uncertain_values: dict[str, Tree]
 
 
 def _spread(name: Tree, spread: Tree) -> Tree:
@@ -18,7 +19,7 @@ def _spread(name: Tree, spread: Tree) -> Tree:
 
 
 def take_annotations(statements: list[Statement]) -> Annotated:
-    found = Annotated([], {}, {})
+    found = Annotated([], {}, {}, {})
     for statement in statements:
         left, right = statement.sides[0], statement.sides[-1]
         if right.kind in ("ask", "uncertain") and left.kind != "name":
@@ -35,6 +36,7 @@ def take_annotations(statements: list[Statement]) -> Annotated:
             if left.text in found.spreads:
                 raise right.place.error(f"{left.text} already has an uncertainty. Keep one definition.")
             found.spreads[left.text] = _spread(left, spread)
+            found.uncertain_values[left.text] = value
             found.statements.append(statement._replace(sides=(left, value)))
         else:
             found.statements.append(statement)

@@ -8,7 +8,7 @@ statement = expression {relation expression} {("for" | ",") loop}
 import re
 
 from eqsolve.language.constructs import ConstructParser
-from eqsolve.language.tokens import RELATIONS, SEPARATORS, Line, same_direction
+from eqsolve.language.tokens import CLOSERS, RELATIONS, SEPARATORS, Line, same_direction
 from eqsolve.language.tree import Statement, Tree, names_in, show, walk
 from eqsolve.language.units.catalogue import as_difference, unit_of
 from eqsolve.language.vocabulary import Vocabulary
@@ -65,7 +65,8 @@ class _StatementParser(ConstructParser):
             value, negated = right.parts
             offset = negated.place.offset
             is_spaced = re.fullmatch(r"\s\+-\s", self.source[offset - 2 : offset + 2])
-            if is_spaced and negated.kind == "sum" and negated.text == "-":
+            is_unbracketed = self.previous.kind not in CLOSERS.values()
+            if is_spaced and is_unbracketed and negated.kind == "sum" and negated.text == "-":
                 value = Tree("sum", "-", (value,), right.place) if right.text == "-+" else value
                 return statement._replace(sides=(left, _uncertain(value, *negated.parts)))
         return statement

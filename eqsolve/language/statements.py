@@ -42,7 +42,9 @@ class _Builder:
         self.request = request
         self.is_plain = is_plain
         self.annotated = (
-            Annotated(expansion.statements, {}, {}) if is_plain else take_annotations(expansion.statements)
+            Annotated(expansion.statements, {}, {}, {})
+            if is_plain
+            else take_annotations(expansion.statements)
         )
         self.sorter = Sorter(self.annotated.statements)
         self.graph = self.sorter.graph
@@ -94,6 +96,9 @@ class _Builder:
         }
         self.parameters += deviations.values()
         sorter.evaluate(given, deviations)
+        for name, value in self.annotated.uncertain_values.items():
+            if name in sorter.definitions and sorter.definitions[name].sides[1] is not value:
+                raise value.place.error(f"{name} is already defined. Keep one definition.")
         sorter.measure_spreads(self.annotated.spreads)
 
     def prepare_units(self) -> Check:

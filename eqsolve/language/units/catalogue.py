@@ -7,6 +7,7 @@ from fractions import Fraction
 from typing import Any
 
 from eqsolve.core.errors import InputError, suggestion
+from eqsolve.core.words import GREEK
 from eqsolve.language.units.spelling import spell
 from eqsolve.language.units.unit import BASE_UNITS, Unit, coherent, combined, is_coherent
 
@@ -42,6 +43,11 @@ _UNPREFIXED = (
 COMMON = frozenset(
     [prefix + symbol for symbol in _PREFIXABLE.split() for prefix in ("", *"kmMcμuGnp")] + _UNPREFIXED.split()
 )
+_ALSO_FAMILIAR = (
+    "sec hour days year yr mile inch foot feet lbs kips oz slug ton kgf cP cSt cc dm hPa mmHg torr ppm kph "
+    "ohms watt volt amp amps gram knot acre mAh Ah kVA VA mT mC μC nC BTU"
+)
+_LETTERS_IN_A_NAME = 5
 _PI_EXPONENTS = (0, 1, -1, 2, -2)
 _REMEMBERED = 1000
 
@@ -129,6 +135,12 @@ def as_difference(unit: Unit) -> Unit:
 def may_stand_bare(symbol: str) -> bool:
     """In `x = 2 t`, t is not taken for a tonne."""
     return len(symbol) > 1 or symbol in _LETTERS
+
+
+def is_familiar(symbol: str) -> bool:
+    """Pint also knows nu as a nanodalton and Ta as a terayear, which says nothing about a text."""
+    is_spelt_out = len(symbol) >= _LETTERS_IN_A_NAME and not GREEK.fullmatch(symbol)
+    return is_spelt_out or symbol in (*COMMON, *_LETTERS, *_AS_ENGINEERS_WRITE, *_ALSO_FAMILIAR.split())
 
 
 def unit_of_quantity(quantity: Any) -> Unit:

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 
 from eqsolve.core.errors import InputError
 from eqsolve.language.tokens import Line, Token
-from eqsolve.language.units.catalogue import COMMON, may_stand_bare, unit_of
+from eqsolve.language.units.catalogue import COMMON, is_familiar, may_stand_bare, unit_of
 from eqsolve.language.units.spans import Span, Style, find_spans
 from eqsolve.language.units.spelling import spell
 from eqsolve.language.units.unit import Unit
@@ -103,7 +103,8 @@ class Units:
     def are_likely(self) -> bool:
         """Whether some unit would be an unknown that stands nowhere else."""
         return any(
-            self._has_stray(span) and (span.style is not Style.LOOSE or spell(span.text).symbols <= COMMON)
+            self._has_stray(span)
+            and (span.style not in _UNBRACKETED or all(map(is_familiar, spell(span.text).symbols)))
             for span in self._real
         )
 

@@ -45,6 +45,7 @@ def test_the_users_names_win(name):
         ("k = 3 +-0.2; x^3 = k + 5.2", 2),
         ("k = 3+-1; x^3 = k + 6", 2),
         ("x^3 = 9 +- 1", 2),
+        ("k = (9 +- 1); x^3 = k", 2),
         ("x^3 = 2..*4", 2),
         ("z = [5]; x^3 = z + 3", 2),
         ("z = [1, 8]; x[x^2] = z[2]", 2),
@@ -55,7 +56,9 @@ def test_what_only_looks_new(text, x):
     assert values(result, "x") == [pytest.approx(x)] and result.units == {}
 
 
-@pytest.mark.parametrize("text", ["x = 2 t; y = 3 t", "y = 2 m; x = y*m", "a = 2 b", "y = 2[x]", "x = 3t"])
+@pytest.mark.parametrize(
+    "text", ["x = 2 t; y = 3 t", "y = 2 m; x = y*m", "a = 2 b", "y = 2 nu", "y = 2[x]", "x = 3t"]
+)
 def test_too_few_equations_are_not_mended_with_unlikely_units(text):
     system = eqsolve.parse(text)
     assert system.units == {} and len(system.names) > len(system.equations)

@@ -59,6 +59,7 @@ def test_a_note_says_where_first_order_fails(text):
     [
         ("x^2 = 4 ± 1", "k = 3 ± 0.2"),
         ("k = 2 ± 1; k > 0; x = k", "only a constant"),
+        ("k = 2; k = 3 ± 1; x = k", "already defined"),
         ("k = 2 ± -1; x^2 = k", "negative"),
         ("k = 50% ± 2%; x^2 = k", "two ways"),
         ("k = 2 [m] ± 1 [s]; x^2 = k", "dimensions differ"),
