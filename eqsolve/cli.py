@@ -1,6 +1,7 @@
 """The command `eqsolve`."""
 
 import argparse
+import re
 from collections.abc import Sequence
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -17,6 +18,7 @@ if TYPE_CHECKING:
 
 _MOST_BYTES = 4 * limits.TEXT_LENGTH  # no encoding takes more than four bytes for a character
 
+_UNIT_AT_THE_END = re.compile(r"(?P<values>[-+.,:\deE ]*[\d.]) *(?P<unit>[\[%°].*| [^\W\d].*)")
 _EXAMPLES = """\
 examples:
   eqsolve "x^2 + y^2 = 4" "x*y = 1"               every real root, with proofs
@@ -48,7 +50,8 @@ def _assignments(argument: str) -> dict[str, float] | list[float]:
 
 def _swept_values(argument: str) -> dict[str, list[Any]]:
     name, _, rest = text(argument).partition("=")
-    values, bracket, unit = rest.partition("[")
+    with_unit = _UNIT_AT_THE_END.fullmatch(rest.strip())
+    values, unit = (with_unit["values"], with_unit["unit"]) if with_unit else (rest, "")
     match values.split(":"):
         case [listed] if listed:
             numbers = command.numbers(listed.strip())
@@ -58,7 +61,7 @@ def _swept_values(argument: str) -> dict[str, list[Any]]:
             raise argparse.ArgumentTypeError(
                 'write name=first:last:count, as in "k=0:2:41" or "L=1:5:9 [m]", or a list as in "k=1,2,5"'
             )
-    return {name.strip(): _in_unit(numbers, unit) if bracket else numbers}
+    return {name.strip(): _in_unit(numbers, unit) if unit else numbers}
 
 
 def _in_unit(numbers: list[float], typed: str) -> list[Any]:
@@ -66,7 +69,7 @@ def _in_unit(numbers: list[float], typed: str) -> list[Any]:
     from eqsolve.language.units.catalogue import unit_of
 
     try:
-        unit = unit_of(typed.strip().removesuffix("]").strip())
+        unit = unit_of(typed.strip("[] "))
     except InputError as error:
         raise argparse.ArgumentTypeError(str(error).rstrip(".")) from None
     return [Measured(value, unit) for value in numbers]

@@ -177,8 +177,9 @@ def _plant_tree(statements: list[Statement], reader: _Reader) -> Tree:
         else:
             allowed = is_definition and statement not in with_s
         if not allowed:
-            seconds = " For seconds, write T = 5 [s]." if is_definition and len(with_s) > 1 else ""
-            raise left.place.error(f"give one transfer function in s, {EXAMPLE}.{seconds}")
+            has_seconds = len(with_s) > 1 and plant.relations
+            hint = " For seconds, write T = 5 [s]." if has_seconds else ""
+            raise left.place.error(f"give one transfer function in s, {EXAMPLE}.{hint}")
         if statement is not plant:
             reader.define(left.text, statement.sides[-1])
     return plant.sides[-1]

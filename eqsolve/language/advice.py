@@ -2,7 +2,7 @@
 
 import itertools
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 from eqsolve.language.tree import Statement, Tree, is_from_degrees, show_statement, walk
 from eqsolve.model.functions import NAMES
@@ -43,6 +43,18 @@ def continuation_notes(statements: list[Statement]) -> list[str]:
     return notes
 
 
+def override_notes(given: Mapping[str, object], definitions: Mapping[str, Statement]) -> Iterator[str]:
+    """A plain number that replaces 30° is in radians, and one that replaces 5% is a fraction."""
+    for name in given.keys() & definitions.keys():
+        typed = definitions[name].sides[1]
+        if hasattr(given[name], "unit"):
+            continue
+        if is_from_degrees(typed):
+            yield f"The values given for {name} are in radians. Add the unit [deg] for degrees."
+        elif typed.kind == "quantity" and typed.text == "%":
+            yield f"The values given for {name} are fractions. Add the unit [%] for percentages."
+
+
 def reading_notes(
     statements: list[Statement],
     unknowns: list[str],
@@ -56,7 +68,7 @@ def reading_notes(
     """
     trees = list(walk(*(side for statement in statements for side in statement.sides)))
     calls = [tree for tree in trees if tree.kind == "call"]
-    notes = [*_radian_notes(calls), *_logarithm_notes(calls)]
+    notes = [*_radian_notes(calls, statements), *_logarithm_notes(calls)]
     if "e" in used and "e" in builtin:
         notes.append("e is Euler's number; give it a value or a range to use it as your own name.")
     if not angles_are_clear and any(is_from_degrees(tree) for tree in trees if tree.kind == "product"):
@@ -71,12 +83,14 @@ def reading_notes(
     return list(dict.fromkeys(notes))  # each once, in order
 
 
-def _radian_notes(calls: list[Tree]) -> Iterator[str]:
+def _radian_notes(calls: list[Tree], statements: list[Statement]) -> Iterator[str]:
     least, most = _LIKELY_DEGREES
+    values = {each.sides[0].text: each.sides[-1].text for each in statements if each.relations == ("=",)}
     for call in calls:
-        angle = call.parts[0].text
+        typed = call.parts[0].text
+        angle = values.get(typed, "") if call.parts[0].kind == "name" else typed
         if call.text in ("sin", "cos", "tan") and angle.isdigit() and least <= float(angle) <= most:
-            yield f"{call.text}({angle}) is in radians; write {angle}° for degrees."
+            yield f"{call.text}({typed}) is in radians; write {angle}° for degrees."
 
 
 def _logarithm_notes(calls: list[Tree]) -> list[str]:

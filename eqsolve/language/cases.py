@@ -4,21 +4,6 @@ from eqsolve.model.algebra import Term
 from eqsolve.model.graph import Graph
 from eqsolve.model.problem import switch
 
-_CLEAR_GAP = 1e-6  # relative
-
-
-def _sign_of_constant(g: Graph, high: int, low: int) -> float:
-    gap = g.difference(high, low)
-    exact = g.rational(gap)
-    if exact is not None:
-        return (exact > 0) - (exact < 0)
-    estimate = g.estimates[gap] or 0.0
-    if abs(estimate) > _CLEAR_GAP * (1 + abs(g.estimates[high] or 0.0)):
-        return estimate
-    from eqsolve.model.precise import sign_of
-
-    return sign_of(g, gap)
-
 
 class Switches:
     """Makes the nodes of conditions, and keeps the switches that they are made of."""
@@ -31,7 +16,9 @@ class Switches:
         g = self.graph
         gap = g.difference(high, low)
         if g.is_constant(gap):
-            return Term(g, g.one if _sign_of_constant(g, high, low) > 0 else g.zero)
+            from eqsolve.model.precise import sign_of
+
+            return Term(g, g.one if sign_of(g, gap) > 0 else g.zero)
         node = switch(g, gap)
         self.made[node] = None
         return Term(g, node)

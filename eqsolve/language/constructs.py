@@ -223,6 +223,8 @@ class ConstructParser(BigOperators):
 
     def fluid_property(self, name: Token, example: str) -> Tree:
         fluid = self.expect("name", example)
+        if self.next.kind == "-":
+            raise self.place(self.next).error("a fluid's name has no hyphen. Write it as in R134a.")
         states: dict[str, Tree] = {}
         for _ in range(2):
             self.expect(",", example)

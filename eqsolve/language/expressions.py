@@ -15,13 +15,15 @@ from eqsolve.core.errors import suggestion
 from eqsolve.language.cursor import Cursor
 from eqsolve.language.tokens import CLOSERS, SIGNS, STARTS_FACTOR, Line, Token
 from eqsolve.language.tree import Tree, from_degrees, show
-from eqsolve.language.vocabulary import Vocabulary
+from eqsolve.language.vocabulary import Vocabulary, has_comma
 from eqsolve.model import limits
+from eqsolve.model.fluids import PROPERTIES
 from eqsolve.model.functions import NAMES, SPELLINGS, arity
 
 _ROOT_SIGNS = {"√": "sqrt", "∛": "cbrt"}
 _TEMPERATURE_SCALES = ("C", "F", "K")
 _FOREIGN_FUNCTIONS = ("lg", "tg")  # log10 and tan in some countries' books
+_STANDARD_NORMAL = {"normcdf": "normcdf((x - mu)/sigma)", "norminv": "mu + sigma*norminv(p)"}
 _LETTERS_IN_A_WORD = 3
 
 
@@ -267,7 +269,7 @@ class ExpressionParser(Cursor):
         looks_like_call = lone_argument or _resembles_function(name)
         if name in self.vocabulary.plain or not looks_like_call:
             return
-        hint = suggestion(name, SPELLINGS)
+        hint = " Write 1/density(...)." if name == "volume" else suggestion(name, [*SPELLINGS, *PROPERTIES])
         raise place.error(
             f"'{name}' is not a known function.{hint} To multiply, write {name}*(...); "
             f"to define it, add a line such as {name}(x) = x^2."
@@ -281,6 +283,8 @@ class ExpressionParser(Cursor):
         if exponent and exponent.kind != "number":  # sin^(-1)(x)
             raise self.two_readings(token, "the inverse function (such as asin(x))", f"1/{name}(x)")
         least, most = arity(name)
+        if name in _STANDARD_NORMAL and self.next.kind in CLOSERS and has_comma(self.tokens, self.at):
+            raise place.error(f"{name} takes one argument. Write {_STANDARD_NORMAL[name]}.")
         parts = self.bracket(several=most > 1) if self.next.kind in CLOSERS else [self.bare_argument(token)]
         if not least <= len(parts) <= most:
             wanted = f"at least {least}" if most > least else str(least)

@@ -228,11 +228,15 @@ class Lowering:
     def _integral(self, tree: Tree) -> int:
         g = self.graph
         typed, *ends = tree.parts
-        integrand = Lowering(g, self.values).lower(typed)  # its conditions and cases are the integral's own
+        inner = Lowering(g, self.values)  # its cases are the integral's own
+        integrand = inner.lower(typed)
         variable = g.name(tree.text)
+        for condition in inner.recorder.conditions:
+            if variable not in g.names_under(condition.node):
+                self.recorder.require(self.recorder.guarded(condition.node), condition.relation)
         others = tuple(name for name in g.names_under(integrand) if name != variable)
         first, last = (_WEIGHTS[end.text] if end.kind == "infinity" else 0 for end in ends)
-        inner_cost = sum(inner.cost for inner in g.externals_under([integrand]))
+        inner_cost = sum(each.cost for each in g.externals_under([integrand]))
         if inner_cost > _COSTLIEST_INTEGRAND:
             raise tree.place.error("integrals are nested more than two deep. Work out the innermost by hand.")
         limit_nodes = [g.zero if end.kind == "infinity" else self.lower(end) for end in ends]

@@ -4,7 +4,7 @@ from typing import Any
 
 from eqsolve.core.errors import InputError, suggestion
 from eqsolve.language import roles
-from eqsolve.language.advice import continuation_notes, reading_notes
+from eqsolve.language.advice import continuation_notes, override_notes, reading_notes
 from eqsolve.language.annotations import Annotated, take_annotations
 from eqsolve.language.expand.statements import Expansion, expand, given_elements
 from eqsolve.language.given import Measured, given_value, measured_ranges, stand_in
@@ -95,6 +95,7 @@ class _Builder:
             name: self.graph.name(f"±{name}") for name in self.annotated.spreads if self.request.perturbed
         }
         self.parameters += deviations.values()
+        self.notes += override_notes(self.given, sorter.definitions)
         sorter.evaluate(given, deviations)
         for name, value in self.annotated.uncertain_values.items():
             if name in sorter.definitions and sorter.definitions[name].sides[1] is not value:
@@ -185,7 +186,7 @@ class _Builder:
         )
 
         units = {}
-        if check and check.is_needed and not self.request.perturbed:
+        if check and (check.is_needed or self.shown) and not self.request.perturbed:
             check.run()
             units = check.units([*names, *constants], self.shown)
             self.notes += check.notes(names)

@@ -251,6 +251,13 @@ def is_zero(graph: Graph, constant: int) -> bool:
 
 
 def sign_of(graph: Graph, constant: int) -> int:
+    exact = graph.rational(constant)
+    if exact is not None:
+        return (exact > 0) - (exact < 0)
+    for jump in graph.jumps_under([constant]):  # inner ones come first
+        argument = jump.arguments[0]
+        if argument != graph.zero and sign_of(graph, argument) == 0:  # its rounding would decide the jump
+            return sign_of(graph, *graph.substitute([constant], {argument: graph.zero}))
     try:
         measured = _finely_measured(graph, constant)
     except Undefined:

@@ -9,6 +9,7 @@ import itertools
 import numpy as np
 
 from eqsolve.model.graph import NotRepresentable
+from eqsolve.model.precise import sign_of
 from eqsolve.model.problem import Condition, Problem, gap_of, holds
 from eqsolve.records import notes
 from eqsolve.records.findings import Findings, Found
@@ -21,9 +22,11 @@ def _case(problem: Problem, switch: int, is_on: bool) -> Problem | None:
     """None if this case can have no root."""
     g = problem.graph
     gap = gap_of(g, switch)
+    if g.is_constant(gap) and is_on != (sign_of(g, gap) > 0):
+        return None
     stated = Condition(gap, ">") if is_on else Condition(g.difference(g.zero, gap), ">=")
     value = {switch: g.one if is_on else g.zero}
-    conditions = [stated]
+    conditions = []
     for condition, node in zip(
         problem.conditions, g.substitute([each.node for each in problem.conditions], value), strict=True
     ):
@@ -32,9 +35,9 @@ def _case(problem: Problem, switch: int, is_on: bool) -> Problem | None:
             conditions.append(condition._replace(node=node))
         elif not holds(exact, condition.relation):
             return None
-    switches = [node for node in g.substitute(list(problem.switches), value) if not g.is_constant(node)]
+    switches = [node for node in g.substitute(list(problem.switches), value) if g.rational(node) is None]
     equations = g.substitute(problem.equations, value)
-    conditions = conditions[1:] + conditions[:1]  # the conditions for the gap's own domain come first
+    conditions += [] if g.is_constant(gap) else [stated]
     return dataclasses.replace(problem, equations=equations, conditions=conditions, switches=tuple(switches))
 
 

@@ -9,12 +9,11 @@ from eqsolve.language.tree import INFINITY, Statement, Tree, names_in, walk
 from eqsolve.language.units.catalogue import unit_of
 from eqsolve.language.units.dimensions import Dimensions, Mismatch
 from eqsolve.language.units.mismatch import ASKED, mismatch_error
-from eqsolve.language.units.spelling import spell
+from eqsolve.language.units.slips import slip_notes
 from eqsolve.language.units.temperatures import Temperatures
 from eqsolve.language.units.unit import TEMPERATURE, Unit, si_name
 from eqsolve.model.algebra import Rational
 
-_TURNS = {"rpm", "RPM", "rps", "rev", "turn", "revolution", "cycle", "revolutions_per_minute"}
 _MOST_NAMES = 5
 
 
@@ -24,15 +23,16 @@ class Shown(NamedTuple):
 
 
 def shown_units(asked: Mapping[str, Tree], statements: list[Statement]) -> Shown:
-    """The unit of each name that is asked for in one. Sums of Celsius values are refused here."""
+    """The unit of each name that is asked for in one. Slips that dimensions hide are met here."""
+    notes = slip_notes(statements, asked)
     units = {name: unit_of(question.text) for name, question in asked.items() if question.text}
     quantities = (
         tree for statement in statements for tree in walk(*statement.sides) if tree.kind == "quantity"
     )
     if not any(unit.offset for unit in (*units.values(), *(unit_of(tree.text) for tree in quantities))):
-        return Shown(units, [])
+        return Shown(units, notes)
     temperatures = Temperatures(statements)
-    notes = temperatures.notes()
+    notes += temperatures.notes({name for name, unit in units.items() if unit.offset})
     for name, unit in units.items():
         if unit.offset:
             units[name], note = temperatures.shown_in(name, unit)
@@ -116,9 +116,5 @@ class Check:
         if open_names and not self.is_lenient and any(unit_of(text).dimension for text in self.texts):
             notes.append(
                 f"The text does not fix the unit of {listed(open_names, _MOST_NAMES)}; values are in SI."
-            )
-        if any(spell(text).symbols & _TURNS for text in self.texts):
-            notes.append(
-                "A revolution is 2π radians, so a speed in rpm needs no factor 2π: 60 rpm is 6.28 rad/s."
             )
         return notes

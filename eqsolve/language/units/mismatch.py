@@ -63,8 +63,7 @@ def _cause(mismatch: Mismatch, units: list[str], plain_constants: set[str]) -> s
         fixes.append(f"Does a constant lack its unit? {listed(suspects, _MOST_NAMES)} {verb} none.")
     if mismatch.reason == ASKED:
         return " ".join([*fixes, f"Ask for a unit such as [{si_name(_known_part(mismatch.found)) or '%'}]."])
-    divisor = si_name(ratio)
-    empirical = f"in an empirical one, divide {_quoted(mismatch.tree)} by (1 [{divisor}])."
+    empirical = "in an empirical one, divide each value by the unit that it expects, as in T/(1 [K])."
     return " ".join([*fixes, f"Check the formula; {empirical}"])
 
 

@@ -162,7 +162,7 @@ def _bare(line: Line, at: int) -> Span | None:
         is_firm = _is_defined_by(tokens, start - 1)
     else:
         is_firm = before in (*RELATIONS, "±", "[") or after in RELATIONS
-    if tokens[at - 1].stop == tokens[at].start:
+    if tokens[at - 1].stop == tokens[at].start and tokens[at].kind != "%":
         return Span(line, at, stop, Style.GLUED) if is_firm else None
     return Span(line, at, stop, Style.BARE if is_firm else Style.LOOSE)
 
@@ -173,6 +173,13 @@ def _asked(line: Line, at: int) -> Span:
         return Span(line, at, _unit_ends(tokens, at), Style.ASKED)
     closing = next(index for index in range(at, len(tokens)) if tokens[index].kind == "]")
     return Span(line, at, closing + 1, Style.ASKED)
+
+
+def _opens_rate(tokens: list[Token], at: int) -> bool:
+    """As in 2 1/s, 2 /s and 5 %/yr."""
+    slash = at + (tokens[at].text in ("1", "%"))
+    is_tight = tokens[slash].kind == "/" and tokens[slash].stop == tokens[slash + 1].start
+    return is_tight and (tokens[at].kind == "%" or tokens[at - 1].stop < tokens[at].start)
 
 
 def _span_at(line: Line, at: int) -> Span | None:
@@ -189,7 +196,7 @@ def _span_at(line: Line, at: int) -> Span | None:
         whole = _bare(line, at)  # as in 5 °C/min
         is_compound = whole is not None and whole.spelling() is not None and style is Style.SCALE
         return Span(line, at, whole.stop if whole and is_compound else at + 2, style)
-    return _bare(line, at) if token.kind == "name" else None
+    return _bare(line, at) if token.kind == "name" or _opens_rate(tokens, at) else None
 
 
 def find_spans(line: Line) -> Iterator[Span]:

@@ -23,6 +23,14 @@ _EXPONENT = re.compile(
     """,
     re.VERBOSE,
 )
+# Textbooks run the units below the line together, and drop the 1 of 1/s.
+_HABITS = (
+    (r"^/", "1/"),
+    (r"\bdeg ([CF])\b", r"deg\1"),
+    (r"(/\(?(?:m|cm|ft|g|kg|lbm?|k?mol)[23]?)(?=K4?\b)", r"\1 "),  # W/mK, kJ/kgK
+    (r"(\^\d|\^\(\d\))(?=[^\W\d])", r"\1 "),  # W/m^2K
+    (r"(?<=[\w)])(?<!Δ)(?=°)", " "),  # kJ/kg°C
+)
 _TIGHT_JOINTS = (" ", "-", "·")
 
 
@@ -107,7 +115,10 @@ def spell(text: str) -> Spelling:
         return Spelling("", ())
     if len(text) > LONGEST:
         raise InputError(f"this unit has more than {LONGEST} characters. Shorten it.")
-    reader = _Reader(re.sub(r" ?([*/^·]) ?", r"\1", text).replace("( ", "(").replace(" )", ")"))
+    text = re.sub(r" ?([*/^·]) ?", r"\1", text).replace("( ", "(").replace(" )", ")")
+    for habit, meaning in _HABITS:
+        text = re.sub(habit, meaning, text)
+    reader = _Reader(text)
     spelling = reader.product()
     if reader.at < len(reader.text):
         raise reader.error()

@@ -13,6 +13,7 @@ from typing import NamedTuple
 
 from eqsolve.language.tree import Statement, Tree, show, show_statement, walk
 from eqsolve.language.units.catalogue import as_difference, unit_of
+from eqsolve.language.units.slips import plain_number
 from eqsolve.language.units.unit import TEMPERATURE, Unit, combined
 from eqsolve.model.algebra import Rational
 
@@ -188,7 +189,10 @@ class Temperatures:
         is_beside_one = any(self.levels.get(other) == _ABSOLUTE for other in neighbours)
         if level == _ABSOLUTE or (is_beside_one and _NAMES_A_TEMPERATURE.match(name)):
             return asked, ""
-        return asked, f"{name} is taken as a temperature. If it is a difference, ask for [{difference.text}]."
+        return asked, (
+            f"{name} is solved for in kelvin, and then moved to the scale of {asked.text}. If it is a "
+            f"difference, ask for [{difference.text}]; for a formula in {asked.text}, ask for no unit."
+        )
 
     def _is_typed(self, tree: Tree) -> bool:
         return _is_celsius(tree) or (tree.kind == "name" and tree.text in self.typed)
@@ -201,11 +205,31 @@ class Temperatures:
             if level and not is_taken_away:
                 yield from filter(self._is_typed, (factor, *factor.parts))
 
-    def notes(self) -> list[str]:
+    def _is_absolute(self, tree: Tree) -> bool:
+        return _is_celsius(tree) or (tree.kind == "name" and self.levels.get(tree.text) == _ABSOLUTE)
+
+    def _number_notes(self, asked: set[str]) -> Iterator[str]:
+        """In T - 25 and T > 25, the number is in kelvin."""
+        trees = walk(*(side for statement in self.statements for side in statement.sides))
+        for tree in (tree for tree in trees if tree.kind in ("sum", "compare")):
+            numbers = [part for part in tree.parts if plain_number(part) is not None]
+            if numbers and any(self._is_absolute(part) or part.text in asked for part in tree.parts):
+                number = show(numbers[0])
+                yield f"In {show(tree)}, {number} is taken as {number} K. For Celsius write {number}°C."
+
+    def notes(self, asked: set[str]) -> list[str]:
+        """`asked` are the names that are wanted on a scale with an offset."""
+        return [*itertools.islice(self._number_notes(asked), 1), *self._absolute_notes(asked)]
+
+    def _absolute_notes(self, asked: set[str]) -> list[str]:
         doubtful: list[Tree] = []
         for tree in walk(*(side for statement in self.statements for side in statement.sides)):
             if tree.kind == "product":
                 doubtful += self._multiplied(tree)
+                if _level(tree) is None:
+                    doubtful += (
+                        part for part in tree.parts if part.text in asked and self._is_absolute(part)
+                    )
         for statement in self.statements:  # T2 = T1 - 5 [degC], and T2 - T1 = 5 [degC]
             for side, other in itertools.permutations(statement.sides, 2):
                 if side.kind == "sum" and side.text.endswith("-") and statement.is_equation:
@@ -219,7 +243,7 @@ class Temperatures:
         first = doubtful[0]
         value = self.typed.get(first.text, first)
         subject = (
-            f"{first.text} = {show(value)}" if first.kind == "name" and value.place.line else show(first)
+            f"{first.text} = {show(value)}" if first.text in self.typed and value.place.line else show(first)
         )
         return [
             f"{subject} is taken as an absolute temperature, as 0 [degC] is 273.15 K. {_WRITE_A_DIFFERENCE}"

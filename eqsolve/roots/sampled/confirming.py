@@ -8,12 +8,19 @@ import numpy as np
 
 from eqsolve.core.arrays import Floats
 from eqsolve.model.integrals import ACCURACY
+from eqsolve.model.problem import Condition
 from eqsolve.tape import boxes
 from eqsolve.tape.rounding import TINY
 from eqsolve.tape.sampled import Sampler
 
 _SMALL_RESIDUAL = 1e-7  # of the size of the terms
-_PROBES = (1e-4, 1e-2)  # relative moves; the longer is for a root at which the curve is flat
+_PROBES = (
+    1e-4,
+    1e-6,
+    1e-2,
+)  # relative moves; the others are for a root with a close neighbour, and a flat one
+_WITHIN_ERROR = (1e-12, 1e-10, 2e-8)  # relative
+_MOST_AXES = 100
 _GROWTH = 1e3
 _CLEAR = 10  # times the error
 _BLUR = 1e-3  # the most that the error may move a root, relative to its size
@@ -36,6 +43,30 @@ def _crosses(sampler: Sampler, x: Floats, scale: Floats, residual: float, size: 
             if grows and (residual == 0 or len(sides) == 1 or (sides[0] > 0) != (sides[1] > 0)):
                 return True
     return False
+
+
+def _nearby(x: Floats) -> Floats:
+    """The point, and then points ever further from it within its error, along each axis."""
+    axes = np.diag(np.abs(x))[:_MOST_AXES]
+    return np.vstack([x, *(x + sign * share * axes for share in _WITHIN_ERROR for sign in (1, -1))])
+
+
+def allowed_point(sampler: Sampler, conditions: list[Condition], x: Floats) -> Floats | None:
+    """The root, moved within its error to where the conditions hold. None if they exclude it.
+
+    A condition that changes sign within that error is taken as zero there. So is the argument of a jump.
+    """
+    jumps = [Condition(form.arguments[0], "!=") for form in sampler.graph.jumps_under(sampler.equations)]
+    points = _nearby(x)
+    values = sampler.values([each.node for each in (*conditions, *jumps)], points)
+    is_tied = (np.fmin.reduce(values) <= 0) & (np.fmax.reduce(values) >= 0)
+    if any(tied and each.relation != ">=" for each, tied in zip(conditions, is_tied, strict=False)):
+        return None
+    if is_tied[len(conditions) :].any():
+        is_on_the_jump = (values[0, len(conditions) :] == 0) | ~is_tied[len(conditions) :]
+        if not is_on_the_jump.all() or sampler.residuals(x[None]).any():
+            return None
+    return next(iter(points[sampler.allowed(conditions, points)]), None)
 
 
 def is_root(sampler: Sampler, x: Floats, region: Floats) -> bool:

@@ -44,16 +44,22 @@ class _Curve:
         self.sampler = sampler
         (self.equation,) = sampler.equations
         self.constant, self.terms = sampler.graph.terms(self.equation)
+        g = sampler.graph
+        products = (g.forms[node] for node in g.reachable(sampler.equations) if g.kind(node) == "product")
+        self.divisors = list({factor for form in products for factor, k in form.pairs if k < 0})
         self.x = self.y = self.noise = np.empty(0)
+        self.divisor_signs = np.empty((0, len(self.divisors)))
 
     def add(self, x: Floats) -> None:
-        values = self.sampler.values([self.equation, *(term for term, _ in self.terms)], x[:, None])
+        own = [self.equation, *(term for term, _ in self.terms)]
+        values, divisors = np.hsplit(self.sampler.values([*own, *self.divisors], x[:, None]), [len(own)])
         values[~np.isfinite(values)] = np.nan
         weights = np.array([abs(float(weight)) for _, weight in self.terms])
         noise = _NOISE * (np.abs(values[:, 1:]) @ weights + abs(float(self.constant)))
         self.x, order = np.unique(np.concatenate([self.x, x]), return_index=True)
         self.y = np.concatenate([self.y, values[:, 0]])[order]
         self.noise = np.concatenate([self.noise, noise])[order]
+        self.divisor_signs = np.concatenate([self.divisor_signs, np.sign(divisors)])[order]
 
     def halve(self, cells: Bools) -> None:
         self.add((self.x[:-1] / 2 + self.x[1:] / 2)[cells])
@@ -91,8 +97,11 @@ class _Curve:
 
     def unsettled(self) -> Bools:
         is_edge = np.diff(np.isnan(self.y))
+        has_pole = (self.divisor_signs[:-1] * self.divisor_signs[1:] < 0).any(axis=1)
         leaves_zero = np.diff(self.is_level) & (self.x[:-1] != 0) & (self.x[1:] != 0)
-        might_hide = (is_edge | self._dips() | self._steps() | leaves_zero) & self._is_wider(_FINEST_SEARCH)
+        might_hide = (is_edge | has_pole | self._dips() | self._steps() | leaves_zero) & self._is_wider(
+            _FINEST_SEARCH
+        )
         return might_hide | ((self.crossings | is_edge) & self._is_wider(_FINEST))
 
     def candidates(self) -> Floats:

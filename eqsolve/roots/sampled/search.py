@@ -15,7 +15,7 @@ from eqsolve.records.findings import Findings, Found
 from eqsolve.roots.judge.judge import Judge
 from eqsolve.roots.prove.blocks import find_blocks
 from eqsolve.roots.prove.rewriting import definition
-from eqsolve.roots.sampled.confirming import is_root, scales
+from eqsolve.roots.sampled.confirming import allowed_point, is_root, scales
 from eqsolve.roots.sampled.scanning import scan
 from eqsolve.roots.sampled.starts import descend, rounds
 from eqsolve.roots.turns import NEAREST
@@ -24,7 +24,7 @@ from eqsolve.tape.sampled import SampledTape, Sampler
 
 _LEAST_COST = 1e-6  # seconds for one sample
 _SAME_ROOT = 1e-6  # relative
-_ON_AN_END = 1e-10  # relative
+_NEARLY_ZERO = 1e-10  # of the terms
 _QUIET_ROUNDS = 4  # with no new root; that is one for each view
 _MOST_ROUNDS = 40
 _ROUNDS_FOR_THE_FIRST = 16
@@ -140,15 +140,6 @@ class _Search:
             if boxes.contains(self._region(names), values):
                 yield known | dict(zip(names, values.tolist(), strict=True))
 
-    def is_allowed(self, x: Floats) -> bool:
-        """A root that cannot be told from an excluded end is left out."""
-        problem = self.tape.problem
-        for limit in problem.limits:
-            end = self.graph.estimates[limit.value] or 0.0
-            if limit.strict and abs(x[self.place[limit.unknown]] - end) <= _ON_AN_END * abs(end):
-                return False
-        return self.tape.objective_at(x) < math.inf
-
 
 def _is_nearly_zero(sampler: Sampler, x: Floats) -> bool:
     """Unlike a pole or a jump."""
@@ -157,7 +148,7 @@ def _is_nearly_zero(sampler: Sampler, x: Floats) -> bool:
         constant, terms = g.terms(equation)
         value, *sizes = np.abs(sampler.values([equation, *(term for term, _ in terms)], x[None])[0])
         weights = np.abs([float(weight) for _, weight in terms])
-        if not value <= _ON_AN_END * (abs(float(constant)) + weights @ sizes):
+        if not value <= _NEARLY_ZERO * (abs(float(constant)) + weights @ sizes):
             return False
     return True
 
@@ -173,7 +164,9 @@ def search_by_samples(tape: SampledTape, start: Floats | None, seconds: float, r
     except KeyboardInterrupt:
         return Findings((), (*remarks, notes.Interrupted()))
     points = [np.array([known[unknown] for unknown in tape.problem.unknowns]) for known in partial]
-    roots = sorted(filter(search.is_allowed, points), key=lambda x: math.hypot(*x))
+    sampler = tape.sampler()
+    allowed = (allowed_point(sampler, tape.problem.conditions, x) for x in points)
+    roots = sorted((x for x in allowed if x is not None), key=lambda x: math.hypot(*x))
     if len(roots) > NEAREST and not np.isfinite(tape.region).any(axis=0).all():
         roots = roots[:NEAREST]
         remarks.append(notes.MoreRoots(NEAREST))

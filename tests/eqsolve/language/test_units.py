@@ -48,6 +48,16 @@ def in_si(quantity):
         ("2 [mPas]", 2e-3, "Pa*s"),
         ("1 [lbmol]", 453.59237, "mol"),
         ("1 [gauss]", 1e-4, "T"),
+        *((f"2 W/{below}", 2, "W/(m^2*K)") for below in ("m^2K", "m²K", "m2K", "(m^2°C)")),
+        ("0.8 W/mK", 0.8, "W/(m*K)"),
+        ("3 mK", 3e-3, "K"),
+        ("4.18 kJ/kg°C", 4180, "J/(kg*K)"),
+        ("4.18 [kJ/kgK]", 4180, "J/(kg*K)"),
+        ("25 deg C", 298.15, "K"),
+        ("2 1/s", 2, "1/s"),
+        ("6 /min", 0.1, "1/s"),
+        ("12e-6 /°C", 12e-6, "1/K"),
+        ("6%/min", 1e-3, "1/s"),
         ("5%", 0.05, ""),
         (r"5\,\mathrm{km}", 5000, "m"),
     ],
@@ -104,7 +114,7 @@ def test_other_units_give_the_same_physical_answer(data):
     [
         ("L = 3 [m]\nt = 2 [s]\nx = L + t", ["line 3", "L is in m", "t is in s"]),
         ("g = 9.81; h = 5 [m]; v = 3 [m/s]; x = v^2 + g*h", ["g has none"]),
-        ("T = 25 [C]; T0 = 300 [K]; x = 1 [m]*(T - T0)", ["coulombs", "[degC]"]),
+        ("a = 25 [C]; T0 = 300 [K]; x = 1 [m]*(a - T0)", ["coulombs", "[degC]"]),
         ("U = 12 [W/m^2*K]; x = U*1 [m^2]*1 [K] + 1 [W]", ["[W/(m^2*K)]"]),
         ("F = 5 [lb]; x = F + 1 [N]", ["[lbf]"]),
         ("T = 300 [K]; L = 1 [m]; x = L*ln(T)", ["ln takes a plain number", "(1 [K])"]),
@@ -121,6 +131,11 @@ def test_other_units_give_the_same_physical_answer(data):
         ("a = 2; x = a [kg]", ["*1 [kg]"]),
         ("x = 2 [m]; x = ? [ft]; x = ? [in]", ["already"]),
         ("x^2 = 2 [m^2]; y = ? [ft]", ["'y' is in no equation"]),
+        ("Th = 500 C; Tc = 25 C; eta = 1 - Tc/Th", ["[degC]"]),
+        ("w = 377 rad/s; w = ? [Hz]", ["w/(2*pi)"]),
+        ("sin(t) = 0.5; 10 < t < 80; t = ? [deg]", ["10 [deg]"]),
+        ("x^2 = 9 [mm^2]; 1 < x < 80 [mm]", ["1 [mm]"]),
+        ("T - 20°C = 30 [K]; 0 < T < 100; T = ? [°C]", ["100 [°C]"]),
         ("x = 2 % comment", ["#"]),
         ("T1 = 20 [degC]; T2 = T1 + 5 [degC]", ["adds two temperatures", "delta_degC"]),
         ("T1 = 20 [degC]; T2 - T1 = 5 [degC]", ["adds two temperatures"]),
@@ -153,6 +168,31 @@ def test_an_offset_is_right_or_remarked_on(text, value, unit, note):
     remarks = [each for each in result.notes if "Only temperatures" not in each]
     assert values(result, "y") == [pytest.approx(value, rel=1e-14)] and result.units["y"] == unit
     assert note in " ".join(remarks) if note else remarks == []
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("(1 + r)^10 = 2; 1 < r < 20; r = ? [%]", "20%"),
+        ("(T - 20°C)^2 = 900 [K^2]; 0 < T < 100°C", "absolute zero"),
+        ("a = 500 C; b = 25 C; x = 1 - b/a", "coulombs"),
+        ("T = 30°C; Q = 2 [J/K]*(T - 0)", "0 is taken as 0 K"),
+        ("T = 30°C; y = if(T < 100, 1, 0)", "100 K"),
+        ("2 [J/K]*T = 5 [J/K]*(30°C - T); T = ? [°C]", "T is taken as an absolute"),
+        ("f = 50 Hz; w = f; w = ? [rad/s]", "no factor 2π"),
+        ("n = 3000 rpm; f = n; f = ? [Hz]", "n/(2*pi)"),
+        ("theta = 30; x^2 = sin(theta)^2", "30°"),
+    ],
+)
+def test_a_likely_slip_gets_a_note(text, words):
+    assert words in " ".join(eqsolve.solve(text).notes)
+
+
+def test_a_sweep_of_an_angle_says_its_unit(run):
+    assert "in radians" in eqsolve.sweep("t = 30°; 2x = sin(t)", {"t": [15]}).notes[0]
+    for unit in ("[deg]", " deg", "°"):
+        _, output, _ = run(main, "t = 30°; 2x = sin(t)", "--sweep", f"t=30,90{unit}", "--table", "csv")
+        assert output.startswith("t [") and "90.0,0.5," in output
 
 
 def test_a_text_with_only_temperatures_is_not_checked():
