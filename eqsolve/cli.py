@@ -24,12 +24,14 @@ examples:
   eqsolve "x^2 + y^2 = 4" "x*y = 1"               every real root, with proofs
   eqsolve "tan(2t) = 1" "0 < t < 6"               within a range
   eqsolve "m = 2 kg; F = 9 lbf; F = m*a"          with units, checked
+  eqsolve "s^3 + 2s + 5 = 0" --complex --exact    complex roots, and closed forms
+  eqsolve "f = 1/(2pi*R*C); solve for R"          a formula
   eqsolve -f reactor.txt                          equations from a file
   eqsolve "cos(x) = x" --compare --x0 "x=1"       QPSO beside fsolve and Newton
   eqsolve "x^3 - x = k" --sweep "k=-1:1:41" --plot branches.png
   eqsolve "x*e^x = 3" --steps --report work.html  show the work
 
-Finds the real roots of a nonlinear system, with no initial guess."""
+Finds the roots of a nonlinear system, with no initial guess."""
 
 
 class _Outcome(NamedTuple):
@@ -37,15 +39,25 @@ class _Outcome(NamedTuple):
     is_answer: bool
 
 
-def _assignments(argument: str) -> dict[str, float] | list[float]:
+def _real_or_complex(typed: str) -> complex:
+    """A float, unless it ends in j or i."""
+    if not typed.rstrip().endswith(("j", "i")):
+        return number(typed)
+    try:
+        return complex(typed.replace(" ", "").replace("i", "j"))
+    except ValueError:
+        raise argparse.ArgumentTypeError("write a complex number as in 3+4j") from None
+
+
+def _assignments(argument: str) -> dict[str, complex] | list[complex]:
     """Read `x=1,y=2`, or `1,2`."""
     parts = [part.rpartition("=") for part in words(argument)]
     names = [name for name, _, _ in parts]
     if not any(names):
-        return command.numbers(argument)
+        return [_real_or_complex(value) for _, _, value in parts]
     if not all(names):
         raise argparse.ArgumentTypeError('write each value with its name, as in "x=1.5,y=-3"')
-    return {name.strip(): number(value) for name, _, value in parts}
+    return {name.strip(): _real_or_complex(value) for name, _, value in parts}
 
 
 def _swept_values(argument: str) -> dict[str, list[Any]]:
@@ -102,6 +114,8 @@ def _parser() -> command.Parser:
         metavar='"k=0:2:41"',
         help="vary a constant: first:last:count, or a,b,c; then any unit, as in [mm]",
     )
+    add("--complex", action="store_true", help="make every unknown complex")
+    add("--exact", action="store_true", help="also give closed forms, such as sqrt(2)")
     add = parser.add_argument_group("the method").add_argument
     add(
         "--method", type=words, help="auto (the default); or qpso, fsolve, newton, bqpso, ... to run it alone"
@@ -125,16 +139,25 @@ def _source(arguments: argparse.Namespace) -> str:
 
 
 def _sweep(source: str, arguments: argparse.Namespace) -> _Outcome:
-    if arguments.compare or arguments.steps or given(arguments, "x0", "method", "runs", "settings"):
+    if (
+        arguments.compare
+        or arguments.steps
+        or arguments.exact
+        or given(arguments, "x0", "method", "runs", "settings")
+    ):
         raise InputError(
-            "--sweep uses the method auto, without --compare, --x0, --runs, --settings or --steps."
+            "--sweep uses the method auto, without --compare, --x0, --runs, --settings, --exact or --steps."
         )
-    swept = eqsolve.sweep(source, arguments.sweep, **given(arguments, "time_limit", "rng", "workers"))
+    swept = eqsolve.sweep(
+        source, arguments.sweep, **given(arguments, "time_limit", "rng", "workers", "complex")
+    )
     return _Outcome(swept, is_answer=any(result.roots for result in swept.results))
 
 
 def _compare(source: str, arguments: argparse.Namespace) -> _Outcome:
-    keywords = given(arguments, "time_limit", "rng", "x0", "runs", "workers")
+    if arguments.exact:
+        raise InputError("--exact does not go with --compare. Leave one of them out.")
+    keywords = given(arguments, "time_limit", "rng", "x0", "runs", "workers", "complex")
     if arguments.settings:
         keywords["options"] = {"settings": arguments.settings}
     if arguments.method:
@@ -152,11 +175,11 @@ def _solve(source: str, arguments: argparse.Namespace) -> _Outcome:
         raise InputError(
             "--runs, --workers and a list of methods go with --compare. Add it, or leave them out."
         )
-    keywords = given(arguments, "time_limit", "rng", "x0")
+    keywords = given(arguments, "time_limit", "rng", "x0", "complex", "exact")
     if arguments.settings:
         keywords["options"] = {"settings": arguments.settings}
     result = eqsolve.solve(source, method=method, **keywords)
-    return _Outcome(result, is_answer=bool(result.roots))
+    return _Outcome(result, is_answer=result.status == "solved")
 
 
 def _job(arguments: argparse.Namespace) -> _Outcome:

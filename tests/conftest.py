@@ -16,3 +16,9 @@ def run(capsys):
         return status, *capsys.readouterr()
 
     return call
+
+
+@pytest.fixture
+def by_intervals_alone(monkeypatch):
+    """Exact algebra would settle the polynomials, and leave the interval search untested on them."""
+    monkeypatch.setattr("eqsolve.roots.routes.count", lambda *_: None)

@@ -222,8 +222,8 @@ def _check_units(statements: list[Statement], reader: _Reader) -> bool:
 def _plant(reading: Reading) -> _Read:
     statements = expand(reading.statements, reading.vocabulary, {}, set()).statements
     for tree in walk(*(statement.sides[-1] for statement in statements)):
-        if tree.kind in ("ask", "uncertain"):
-            raise tree.place.error("a plant's constants take no ? and no ±. Give each one value.")
+        if tree.kind in ("ask", "uncertain", "declare"):
+            raise tree.place.error("this has no place in a plant. Give each constant one real value.")
     reader = _Reader()
     tree = _plant_tree(statements, reader)
     top, bottom, delay = reader.ratio(tree)

@@ -16,7 +16,7 @@ from eqsolve.core.parallel import Workers, mapper
 from eqsolve.core.plain import strict
 from eqsolve.present.blocks import Block, Notes, Table
 from eqsolve.present.display import Displayed, recorded
-from eqsolve.records.answers import Status
+from eqsolve.records.answers import Status, with_unit
 from eqsolve.records.runs import LOCAL_METHODS, Run, Series
 from eqsolve.views import comparison, working
 
@@ -58,10 +58,12 @@ class Comparison(Displayed):
         )
 
     def _table(self) -> Table:
-        return comparison.table(self.rows, source_of(self.system).labels)
+        return comparison.table(self.rows, [with_unit(name, self.system.units) for name in self.system.names])
 
     def _blocks(self) -> list[Block]:
-        return [source_of(self.system).echo(), self._table(), Notes(self.notes)]
+        source = source_of(self.system)
+        swarm = [steps.objective(source)] if any(run.start is None for run in self._typical) else []
+        return [source.echo(), *swarm, self._table(), Notes(self.notes)]
 
     def _panels(self) -> dict[str, list[Any]]:
         from eqsolve.views.plots import convergence
@@ -99,12 +101,13 @@ def compare(
     rng: Seed = 0,
     options: Mapping[str, Any] | None = None,
     workers: Workers = 1,
+    complex: bool = False,
 ) -> Comparison:
     """Run each method alone, and judge every result by the same test.
 
     Parameters
     ----------
-    equations, bounds, constants, rng
+    equations, bounds, constants, rng, complex
         As in `solve`.
     methods : sequence of str, default ("qpso", "fsolve", "newton")
         "fsolve", "newton", or names from `eqsolve.optimize.METHODS`.
@@ -127,8 +130,9 @@ def compare(
     if not names:
         raise InputError("Name at least one method to compare.")
     run_seeds = seeds(rng, count("runs", runs, most=_MOST_RUNS))
-    system = prepare(equations, bounds, constants)
+    system = prepare(equations, bounds, constants, is_complex=complex)
     source = source_of(system)
+    source.require_values()
     start = source.start(x0)
     seconds = real("time_limit", time_limit, above=0, infinite=True)
     compared = []
@@ -137,6 +141,6 @@ def compare(
             once = start is not None and method in LOCAL_METHODS
             attempt = functools.partial(_attempt, source, start, options or {}, seconds, method)
             compared.append(Series(tuple(spread(attempt, run_seeds[:1] if once else run_seeds))))
-    rows = [comparison.row(series, system.names) for series in compared]
+    rows = [comparison.row(series, source.layout) for series in compared]
     notes = [*source.model.notes, *comparison.notes(compared, source.labels)]
     return Comparison(system, rows, notes, [series.typical for series in compared])

@@ -48,7 +48,8 @@ def _kept_exact(what: str, value: Any) -> Any:
     """A SymPy number such as pi/2 becomes a formula. It too is told by its attributes."""
     value = measured(what, value)
     if isinstance(value, Measured):
-        real(what, value.number, infinite=True)
+        if not isinstance(value.number, complex):
+            real(what, value.number, infinite=True)
         return Measured(_kept_exact(what, value.number), value.unit, value.shown)
     if not hasattr(value, "free_symbols") or value.is_Float or value.is_Rational:
         return value
@@ -82,6 +83,7 @@ class Given:
     bounds: dict[str, Any]
     constants: dict[str, Any]
     swept: dict[str, Unit | None]
+    is_complex: bool = False
 
     def at(self, values: Mapping[str, float]) -> "Given":
         """With values for the swept constants."""
@@ -89,9 +91,9 @@ class Given:
             name: Measured(value, unit, shown=True) if (unit := self.swept[name]) else value
             for name, value in values.items()
         }
-        return Given(self.bounds, self.constants | fixed, {} if values else self.swept)
+        return Given(self.bounds, self.constants | fixed, {} if values else self.swept, self.is_complex)
 
     def request(self) -> Request:
         bounds = {name: _pair(name, pair) for name, pair in self.bounds.items()}
         constants = {name: _constant(name, value) for name, value in self.constants.items()}
-        return Request(bounds, constants, self.swept)
+        return Request(bounds, constants, self.swept, self.is_complex)

@@ -7,19 +7,21 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from eqsolve.api import steps
+from eqsolve.api.source import Source
 from eqsolve.api.system import System, source_of
 from eqsolve.api.uncertainty import with_uncertainty
 from eqsolve.core.arrays import Floats
 from eqsolve.core.plain import strict
 from eqsolve.language.tree import show_statement
-from eqsolve.present.blocks import Block, Table
+from eqsolve.present.blocks import Block, Notes, Table
 from eqsolve.present.display import Displayed
 from eqsolve.records.answers import Answer, BestFit, Region, Root, Status
 from eqsolve.records.findings import Findings, Found
-from eqsolve.records.notes import FitIsNoRoot, Note, RanAlone, TooFewEquations
+from eqsolve.records.formulas import Written
+from eqsolve.records.notes import FitIsNoRoot, Note, NotReal, RanAlone, TooFewEquations
 from eqsolve.records.runs import Run
+from eqsolve.views import algebra, solution, working
 from eqsolve.views import notes as wording
-from eqsolve.views import solution, working
 
 if TYPE_CHECKING:
     from eqsolve.tape.tape import Tape
@@ -48,6 +50,8 @@ class SolveResult(Displayed):
         Remarks on the text and on the search.
     method : str
         The method that was asked for.
+    formulas : list of dict
+        With ``solve for``, one for each branch: a SymPy expression for each name.
     """
 
     system: System
@@ -59,12 +63,15 @@ class SolveResult(Displayed):
     method: str
     _coded: tuple[Note, ...] = field(default=(), compare=False)
     _start: Floats | None = field(default=None, compare=False)
+    formulas: list[dict[str, Any]] = field(default_factory=list)
     _title = solution.TITLE
 
     @property
     def status(self) -> Status:
         """Whether roots were found, proved absent, or neither."""
-        return answer_of(self).status
+        return (
+            Status.SOLVED if self.formulas and source_of(self.system).model.free else answer_of(self).status
+        )
 
     @property
     def variables(self) -> list[str]:
@@ -97,28 +104,49 @@ class SolveResult(Displayed):
             "notes": list(self.notes),
             "equations": [show_statement(statement) for statement in statements],
             "method": self.method,
+            "formulas": [_readable(branch) for branch in self.formulas],
         }
 
     @property
     def _run(self) -> Run | None:
         return next((note.run for note in self._coded if isinstance(note, RanAlone)), None)
 
+    def _written(self, expressions: dict[str, Any]) -> dict[str, Written]:
+        from eqsolve.symbolic.writing import written
+
+        return {name: written(each) for name, each in expressions.items() if each is not None}
+
+    def _forms(self) -> list[dict[str, Written]]:
+        return [self._written(root.exact) if root.exact else {} for root in self.roots]
+
     def _table(self) -> Table:
-        return solution.table(answer_of(self))
+        if source_of(self.system).model.free:
+            return algebra.formula_table(list(map(self._written, self.formulas)))
+        return solution.export(answer_of(self), self._forms())
 
     def _blocks(self) -> list[Block]:
         source = source_of(self.system)
+        formulas = algebra.formulas(list(map(self._written, self.formulas))) if source.model.targets else []
+        if source.model.free:
+            return [source.echo(), *formulas, Notes(self.notes)]
         too_few = any(isinstance(note, TooFewEquations) for note in self._coded)
         shortfall = wording.shortfall(source.model) if too_few else ""
-        return [source.echo(), *solution.blocks(answer_of(self), self.notes, shortfall)]
+        *numbers, notes = solution.blocks(answer_of(self), self.notes, shortfall)
+        return [source.echo(), *numbers, *algebra.exact_forms(self.roots, self._forms()), *formulas, notes]
 
     def _panels(self) -> dict[str, list[Any]]:
-        from eqsolve.views.plots import convergence, roots
+        from eqsolve.views.plots import convergence, plane, roots
         from eqsolve.views.plots.scene import Scene
 
         source = source_of(self.system)
-        scene = Scene(answer_of(self), source.tape, source.model.equations)
-        panels: dict[str, list[Any]] = {"roots": [functools.partial(roots.draw, scene)]}
+        answer = answer_of(self)
+        if source.model.free:
+            return {}
+        if answer.complex_names:
+            picture = functools.partial(plane.draw, answer)
+        else:
+            picture = functools.partial(roots.draw, Scene(answer, source.tape, source.model.equations))
+        panels: dict[str, list[Any]] = {"roots": [picture]}
         if self._run:
             panels["convergence"] = [functools.partial(convergence.draw, [self._run])]
         return panels
@@ -128,15 +156,34 @@ class SolveResult(Displayed):
         if self._run is None:
             return steps.demonstration(source, self._start, self.roots)
         table = working.iterations(source.labels, self._run)
-        return [steps.jacobian(source), table] if self.method == "newton" else [table]
+        if self.method == "fsolve":
+            return [table]
+        return [steps.jacobian(source) if self.method == "newton" else steps.objective(source), table]
 
     def _method(self) -> str:
+        if source_of(self.system).model.free:
+            return algebra.METHOD
         return solution.method(self.method, source_of(self.system).model.problem.has_externals)
 
 
+def _readable(formulas: dict[str, Any]) -> dict[str, str]:
+    from eqsolve.symbolic.writing import readable
+
+    return {name: readable(formula) for name, formula in formulas.items()}
+
+
 def answer_of(result: SolveResult) -> Answer:
+    is_restricted = not all(
+        condition.domain for condition in source_of(result.system).model.problem.conditions
+    )
     return Answer(
-        result.variables, result.roots, result.complete, result.region, result.best_fit, result.units
+        result.variables,
+        result.roots,
+        result.complete,
+        result.region,
+        result.best_fit,
+        result.units,
+        is_restricted,
     )
 
 
@@ -147,22 +194,22 @@ def coded_notes(result: SolveResult) -> tuple[Note, ...]:
 class _Naming:
     """Turns arrays into values by name."""
 
-    def __init__(self, names: list[str], tape: "Tape") -> None:
-        self.names = names
+    def __init__(self, source: Source, tape: "Tape") -> None:
+        self.source = source
         self.tape = tape
-
-    def values(self, x: Floats) -> dict[str, float]:
-        return dict(zip(self.names, (x + 0.0).tolist(), strict=True))  # adding zero turns -0.0 into 0.0
-
-    def ranges(self, box: Floats) -> Region:
-        return {name: (low, high) for name, (low, high) in zip(self.names, box.tolist(), strict=True)}
+        self.values = source.layout.named
+        self.ranges = source.layout.ranges
 
     def residual(self, x: Floats) -> float:
         return sum(map(abs, self.tape.residuals(x).tolist()))
 
     def root(self, found: Found) -> Root:
         enclosure = None if found.box is None else self.ranges(found.box)
-        return Root(self.values(found.x), self.residual(found.x), found.proven, enclosure)
+        is_simple = found.proven and self.source.is_polynomial  # interval Newton proves no other kind
+        multiplicity = found.multiplicity or (1 if is_simple else None)
+        return Root(
+            self.values(found.x), self.residual(found.x), found.proven, enclosure, multiplicity=multiplicity
+        )
 
     def best_fit(self, x: Floats | None) -> BestFit | None:
         if x is None or not np.isfinite(x).all():
@@ -171,20 +218,22 @@ class _Naming:
 
 
 def _order(root: Root) -> list[float]:
-    return [float(f"{value:.{_SORTING_DIGITS}e}") for value in root.values.values()]
+    parts = (part for value in root.values.values() for part in (value.real, value.imag))
+    return [float(f"{part:.{_SORTING_DIGITS}e}") if part else 0.0 for part in parts]
 
 
 def assemble(
     system: System, tape: "Tape", findings: Findings, method: str = "auto", start: Floats | None = None
 ) -> SolveResult:
     """`tape` holds the equations as typed."""
-    naming = _Naming(system.names, tape)
+    source = source_of(system)
+    naming = _Naming(source, tape)
     roots = sorted(map(naming.root, findings.roots), key=_order)
     best_fit = naming.best_fit(findings.best_fit)
-    coded = findings.notes
+    is_real = not (source.model.complex_names or source.model.imaginary)
+    coded = tuple(note for note in findings.notes if is_real or not isinstance(note, NotReal))
     if best_fit and best_fit.residual < _LOOKS_LIKE_A_ROOT and not findings.complete:
         coded = (*coded, FitIsNoRoot())
-    source = source_of(system)
     if source.model.spreads:
         roots, doubts = with_uncertainty(source, roots)
         coded = (*coded, *doubts)

@@ -3,9 +3,11 @@
 from collections.abc import Mapping
 from typing import Any
 
+from eqsolve.api.algebra import with_exact_forms, with_formulas, without_numbers
 from eqsolve.api.result import SolveResult, assemble
 from eqsolve.api.system import Bounds, Constants, Equations, Point, prepare, source_of
 from eqsolve.core.arrays import Seed, generator, seeds
+from eqsolve.core.clock import Deadline
 from eqsolve.core.errors import InputError, one_of, real
 from eqsolve.optimize.driver import METHODS
 from eqsolve.present.display import recorded
@@ -33,8 +35,10 @@ def solve(
     time_limit: float = 10,
     rng: Seed = 0,
     options: Mapping[str, Any] | None = None,
+    complex: bool = False,
+    exact: bool = False,
 ) -> SolveResult:
-    """Find the real roots of a system, and prove what can be proved.
+    """Find the roots of a system, and prove what can be proved.
 
     Parameters
     ----------
@@ -55,6 +59,10 @@ def solve(
         The seed of the random numbers.
     options : dict, optional
         The settings of an optimiser that runs alone, as in `eqsolve.optimize.minimize`.
+    complex : bool, default False
+        Make every unknown complex.
+    exact : bool, default False
+        Also seek a closed form for each value, as `Root.exact`.
 
     Returns
     -------
@@ -76,16 +84,25 @@ def solve(
     if options and method not in METHODS:
         raise InputError(f"The method {method} has no settings. Name a swarm, such as the method qpso.")
     random = generator(rng)
-    system = prepare(equations, bounds, constants)
+    if exact and method != "auto":
+        raise InputError(f"Exact forms need the method auto, not {method}. Leave one of the two out.")
+    system = prepare(equations, bounds, constants, is_complex=complex)
     source = source_of(system)
+    deadline = Deadline.after(seconds)
+    if source.model.free and method == "auto":
+        return with_formulas(without_numbers(system), deadline)
+    source.require_values()
     start = source.start(x0)
     # Numba is imported only once the input is known to be good.
     from eqsolve.roots.routes import find
     from eqsolve.roots.single import run_alone
 
-    if method == "auto":
-        return assemble(system, *find(source.model.problem, start, seconds, random), start=start)
-    tape = source.tape
-    (seed,) = seeds(random, 1)
-    run = run_alone(tape, method, start, seed, options or {}, seconds)
-    return assemble(system, tape, _findings_of(run, tape.m < tape.n), method)
+    if method != "auto":
+        tape = source.tape
+        (seed,) = seeds(random, 1)
+        run = run_alone(tape, method, start, seed, options or {}, seconds)
+        return assemble(system, tape, _findings_of(run, tape.m < tape.n), method)
+    result = assemble(system, *find(source.model.problem, start, seconds, random), start=start)
+    if exact:
+        result = with_exact_forms(result, deadline)
+    return with_formulas(result, deadline) if source.model.targets else result

@@ -12,12 +12,14 @@ import numpy as np
 from eqsolve.api.given import Given, by_name, in_unit
 from eqsolve.core.arrays import Floats
 from eqsolve.core.errors import InputError, real
-from eqsolve.language.model import Model, Request
+from eqsolve.core.words import listed
+from eqsolve.language.model import Model, Request, parts_of
 from eqsolve.language.script import Script
 from eqsolve.language.statements import build_model
 from eqsolve.model.graph import NotRepresentable
 from eqsolve.present.blocks import Formulas
 from eqsolve.records.answers import with_unit
+from eqsolve.records.layout import Layout
 from eqsolve.views.reading import echo
 
 if TYPE_CHECKING:
@@ -44,7 +46,7 @@ def script_of(equations: Any) -> Script:
 
 
 def _model(script: Script, request: Request) -> Model:
-    return script.choose(lambda reading: build_model(reading, request), request.names)
+    return script.choose(lambda reading: build_model(reading, request), request.names, request.is_complex)
 
 
 class Source:
@@ -56,6 +58,7 @@ class Source:
         self.model = model
         self.swept = swept
         self.names = model.names
+        self.layout = Layout(model.names, model.complex_names)
         self._per_thread = threading.local()
 
     @classmethod
@@ -82,28 +85,50 @@ class Source:
             self._per_thread.sensitivity = Sensitivity(model.problem, list(model.spreads.values()))
         return self._per_thread.sensitivity
 
+    def require_values(self) -> None:
+        if self.model.free:
+            raise InputError(f"This needs numbers. Give a value to {listed(self.model.free)}.")
+
+    @cached_property
+    def is_polynomial(self) -> bool:
+        from eqsolve.roots.counting.ratios import is_polynomial
+
+        return is_polynomial(self.model.problem.analytic or self.model.problem)
+
     @property
     def tape(self) -> "Tape":
         """A tape holds work space, so each thread has its own."""
+        self.require_values()
         if not hasattr(self._per_thread, "tape"):
             from eqsolve.tape.sampled import tape_for
 
             self._per_thread.tape = tape_for(self.fixed.problem)
         return self._per_thread.tape
 
-    def constant_values(self) -> dict[str, Any]:
+    def _values(self, nodes: dict[str, int]) -> dict[str, Any]:
         g = self.model.problem.graph
-        nodes = self.model.constants
         try:
             values = {g.name(name): g.number(Fraction(repr(value))) for name, value in self.swept.items()}
             nodes = dict(zip(nodes, g.substitute(list(nodes.values()), values), strict=True))
         except NotRepresentable:  # a constant is undefined at this value of the sweep
-            return {name: g.estimates[node] for name, node in nodes.items()} | self.swept
+            return {name: self.swept.get(name, g.estimates[node]) for name, node in nodes.items()}
         return {name: g.estimates[node] for name, node in nodes.items()}
+
+    def constant_values(self) -> dict[str, Any]:
+        values = self._values(self.model.constants)
+        for name, part in self._values(self.model.imaginary).items():
+            values[name] = None if None in (values[name], part) else complex(values[name], part)
+        return values
 
     @property
     def labels(self) -> list[str]:
-        return [with_unit(name, self.model.units) for name in self.names]
+        """Of the real unknowns."""
+        model = self.model
+        return [
+            with_unit(part, {part: model.units.get(name, "")})
+            for name in self.names
+            for part in parts_of(name, name in model.complex_names)
+        ]
 
     def echo(self) -> Formulas:
         return echo(self.model.statements, self.given.request().bounds, self.model.units)
@@ -121,7 +146,7 @@ class Source:
                 for name, value in zip(self.names, x, strict=True)
             ]
         try:
-            return np.array(x, dtype=float).reshape(len(self.names))
+            return self.layout.split(np.array(x, dtype=self.layout.dtype).reshape(len(self.names)))
         except (TypeError, ValueError):
             raise InputError(f"{wanted}.") from None
 

@@ -4,13 +4,14 @@ import numpy as np
 
 from eqsolve.api.source import Source
 from eqsolve.core.arrays import Floats
+from eqsolve.model.problem import Problem
 from eqsolve.present.blocks import Block
 from eqsolve.records.answers import Root
 from eqsolve.records.runs import LARGEST_LOCAL
 from eqsolve.views import working
 from eqsolve.views.working import Origin
 
-_MOST_NODES = 400  # in a Jacobian that is printed
+_MOST_NODES = 800  # in equations whose Jacobian or objective is printed
 _SECONDS = 5
 _SWARM = {"iterations": 60}
 _MOST_DIGITS = 5
@@ -18,10 +19,27 @@ _OFFSET = 1.1  # a start of one digit is this factor off, so that a round root s
 _SAME_ROOT = 1e-6  # relative
 
 
+def _is_large(problem: Problem) -> bool:
+    """Written out, that is: a node counts each time that it is used."""
+    sizes: dict[int, int] = {}
+    for node in problem.graph.reachable(problem.equations):
+        sizes[node] = 1 + sum(sizes[child] for child in problem.graph.forms[node].children)
+    count = max(len(problem.unknowns), len(problem.equations))
+    return count > working.MOST_UNKNOWNS or sum(sizes[node] for node in problem.equations) > _MOST_NODES
+
+
+def objective(source: Source) -> Block:
+    problem = source.fixed.problem
+    if _is_large(problem):
+        return working.LARGE_OBJECTIVE
+    from eqsolve.symbolic.to_sympy import written_objective
+
+    return working.objective(written_objective(problem))
+
+
 def jacobian(source: Source) -> Block:
     problem = source.fixed.problem
-    size = max(len(problem.unknowns), len(problem.equations))
-    if size > working.MOST_UNKNOWNS or len(problem.graph.reachable(problem.equations)) > _MOST_NODES:
+    if _is_large(problem):
         return working.LARGE_JACOBIAN
     from eqsolve.symbolic.to_sympy import jacobian_entries
 
@@ -32,7 +50,7 @@ def _rough_start(source: Source, root: Root) -> Floats:
     """The root with as few digits as still lead Newton's method back to it."""
     from eqsolve.roots.descent import descend_one
 
-    values = list(root.values.values())
+    values = source.point(root.values).tolist()
     for digits in range(1, _MOST_DIGITS + 1):
         offset = _OFFSET ** (1 / digits**3)  # it fades quickly as digits are added
         start = np.array([float(f"{offset * value:.{digits}g}") for value in values])
@@ -63,4 +81,5 @@ def demonstration(source: Source, start: Floats | None, roots: list[Root]) -> li
         start = runs[0].x
     runs.append(run_alone(tape, "newton", start, 0, {}, _SECONDS))
     tables = [working.iterations(source.labels, run) for run in runs]
-    return [working.introduction(origin), jacobian(source), *tables]
+    swarm = [objective(source)] if origin is Origin.SWARM else []
+    return [working.introduction(origin), *swarm, jacobian(source), *tables]

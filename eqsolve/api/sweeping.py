@@ -92,8 +92,17 @@ class Sweep(Displayed):
         return [source_of(self._system).echo(), verdict, self._table(), Notes(self.notes)]
 
     def _panels(self) -> dict[str, list[Any]]:
+        from eqsolve.views.plots import plane
         from eqsolve.views.plots.branches import Diagram
 
+        answers = self._answers()
+        if names := answers[0].complex_names[:_MOST_PANELS]:
+            return {
+                "branches": [
+                    functools.partial(plane.locus, self.parameter, self.values, answers, name)
+                    for name in names
+                ]
+            }
         with np.errstate(all="ignore"):
             diagram = Diagram(self.parameter, self.values, self._answers(), source_of(self._system).tape)
         shown = range(min(len(self.variables), _MOST_PANELS))
@@ -110,7 +119,7 @@ class _Job(NamedTuple):
 
 def _changes_the_reading(problem: Problem) -> bool:
     """Whether the constant is in a range or an exponent: x^k is defined for x < 0 only if k is whole."""
-    if problem.switches or problem.approximate:
+    if problem.switches or problem.approximate or problem.analytic:
         return True
     g = problem.graph
     conditions = [condition.node for condition in problem.conditions]
@@ -146,7 +155,10 @@ def _solve_chunk(system: System, name: str, seconds: float, jobs: list[_Job]) ->
         findings = search(setup, None, seconds, job.seed)
         if findings.interrupted:
             raise KeyboardInterrupt
-        results.append(assemble(System(source.at(name, job.value)), setup.original, findings))
+        if source.is_polynomial and not findings.complete:  # exact algebra needs the value itself
+            results.append(_read_and_solve(system, name, seconds, job))
+        else:
+            results.append(assemble(System(source.at(name, job.value)), setup.original, findings))
     return results
 
 
@@ -185,12 +197,13 @@ def sweep(
     time_limit: float = 2,
     rng: Seed = 0,
     workers: Workers = 1,
+    complex: bool = False,
 ) -> Sweep:
     """Find all roots for each value of one constant.
 
     Parameters
     ----------
-    equations, bounds, constants, rng
+    equations, bounds, constants, rng, complex
         As in `solve`.
     values : dict
         The constant and its values, as in ``{"k": [0, 0.5, 1]}``. They may be Pint quantities.
@@ -206,7 +219,8 @@ def sweep(
     name, listed = _name_and_values(values)
     seconds = real("time_limit", time_limit, above=0, infinite=True)
     numbers, unit = _numbers_and_unit(name, listed)
-    system = prepare(equations, bounds, constants, {name: unit})
+    system = prepare(equations, bounds, constants, {name: unit}, complex)
+    source_of(system).require_values()
     jobs = list(map(_Job, numbers, seeds(rng, len(numbers))))
     size = len(jobs) if workers == 1 else math.ceil(len(jobs) / _CHUNKS)
     chunks = [jobs[first : first + size] for first in range(0, len(jobs), size)]

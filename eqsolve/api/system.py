@@ -15,14 +15,16 @@ from eqsolve.language.units.unit import Unit
 # SymPy has no type that covers both its expressions and its relations, so an item may be any object.
 Equations: TypeAlias = Union[str, Iterable[Any], "System", Any]
 Bounds: TypeAlias = Mapping[Any, Sequence[SupportsFloat | None]]
-Constants: TypeAlias = Mapping[Any, SupportsFloat | Iterable[SupportsFloat]]
-Point: TypeAlias = Mapping[Any, float] | Sequence[float] | Floats
+Constants: TypeAlias = Mapping[Any, SupportsFloat | complex | Iterable[SupportsFloat | complex]]
+Point: TypeAlias = Mapping[Any, complex] | Sequence[complex] | Floats
 
 
 class System:
     """A system of equations, as `parse` returns it. Threads can share one.
 
-    A point is a sequence in the order of `names`, or a dict keyed by name.
+    A point is a sequence in the order of `names`, or a dict keyed by name. A complex unknown counts as its
+    real and its imaginary part in `variables` and `jacobian`, and so does a complex equation in `equations`
+    and `residuals`.
 
     Attributes
     ----------
@@ -44,6 +46,8 @@ class System:
             arguments.append(f"bounds={source.given.bounds!r}")
         if source.given.constants:
             arguments.append(f"constants={source.given.constants!r}")
+        if source.given.is_complex:
+            arguments.append("complex=True")
         return f"eqsolve.parse({', '.join(arguments)})"
 
     def _sympy(self, nodes: list[int]) -> list[Any]:
@@ -71,6 +75,13 @@ class System:
         """The unknowns as real SymPy symbols. `names` has them as strings."""
         return self._sympy(self._source.fixed.problem.unknowns)
 
+    @cached_property
+    def objective_expression(self) -> Any:
+        """What the swarms minimise, as a SymPy expression. It equals `objective` wherever that is finite."""
+        from eqsolve.symbolic.to_sympy import l1_residual
+
+        return l1_residual(self._source.fixed.problem)
+
     def residuals(self, x: Point) -> Floats:
         """Each left side less its right side; NaN where the text is undefined."""
         tape = self._source.tape
@@ -87,7 +98,7 @@ class System:
         """The sum of |residuals|; infinite where undefined. An array (variables, points) gives an array."""
         tape = self._source.tape
         if isinstance(x, np.ndarray) and x.ndim == 2 and len(x) == len(self.names):
-            return tape.objective(x.T, ranges=False)
+            return tape.objective(self._source.layout.split(x.T), ranges=False)
         return tape.objective_at(self._source.point(x), ranges=False)
 
 
@@ -100,21 +111,39 @@ def prepare(
     bounds: Bounds | None,
     constants: Constants | None,
     swept: Mapping[str, Unit | None] | None = None,
+    is_complex: bool = False,
 ) -> System:
     """Further bounds and constants override those of a `System`."""
-    given = Given(by_name("bounds", bounds), by_name("constants", constants), dict(swept or {}))
+    given = Given(
+        by_name("bounds", bounds), by_name("constants", constants), dict(swept or {}), bool(is_complex)
+    )
     if not isinstance(equations, System):
         return System(Source.build(script_of(equations), given))
     old = source_of(equations)
-    if bounds is None and constants is None and swept is None and not old.swept:
+    if (
+        bounds is None
+        and constants is None
+        and swept is None
+        and not old.swept
+        and old.given.is_complex >= given.is_complex
+    ):
         return equations
     earlier = old.given.at(old.swept)
-    merged = Given(earlier.bounds | given.bounds, earlier.constants | given.constants, given.swept)
+    merged = Given(
+        earlier.bounds | given.bounds,
+        earlier.constants | given.constants,
+        given.swept,
+        earlier.is_complex or given.is_complex,
+    )
     return System(Source.build(old.script, merged))
 
 
 def parse(
-    equations: Equations, *, bounds: Bounds | None = None, constants: Constants | None = None
+    equations: Equations,
+    *,
+    bounds: Bounds | None = None,
+    constants: Constants | None = None,
+    complex: bool = False,
 ) -> System:
     """Read equations without solving them.
 
@@ -127,6 +156,8 @@ def parse(
         An end is a Pint quantity, or a number in the unknown's unit.
     constants : dict, optional
         Values for names: numbers, lists or Pint quantities. They override those in the text.
+    complex : bool, default False
+        Make every unknown complex.
 
     Returns
     -------
@@ -138,4 +169,4 @@ def parse(
     InputError
         If the input cannot be read. The message names the place and the fix.
     """
-    return prepare(equations, bounds, constants)
+    return prepare(equations, bounds, constants, is_complex=complex)

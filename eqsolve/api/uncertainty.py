@@ -16,19 +16,20 @@ def with_uncertainty(source: Source, roots: list[Root]) -> tuple[list[Root], lis
     doubtful = []
     for number, root in enumerate(roots, 1):
         with np.errstate(all="ignore"):
-            spread = sensitivity.at(np.array(list(root.values.values())), list(source.swept.values()))
+            spread = sensitivity.at(source.point(root.values), list(source.swept.values()))
         if spread is None or spread.is_curved:
             doubtful.append(number)
         if spread is None:
             found.append(dataclasses.replace(root, sigma=dict.fromkeys(root.values, float("nan"))))
             continue
-        sigmas = dict(zip(root.values, spread.sigmas.tolist(), strict=True))
+        sigmas = source.layout.named(spread.sigmas)
+        moves = [source.layout.named(column) for column in spread.moves.T]
         shares = {
             name: {
-                each: (move / sigmas[name]) ** 2 if move else 0.0
+                each: abs(move[name] / sigma) ** 2 if sigma else 0.0
                 for each, move in zip(inputs, moves, strict=True)
             }
-            for name, moves in zip(root.values, spread.moves.tolist(), strict=True)
+            for name, sigma in sigmas.items()
         }
         found.append(dataclasses.replace(root, sigma=sigmas, shares=shares))
     return found, [FirstOrderFails(tuple(doubtful))] if doubtful else []

@@ -12,6 +12,8 @@ def strict(value: Any) -> Any:
         return [strict(item) for item in value]
     if hasattr(value, "tolist"):
         return strict(value.tolist())
+    if isinstance(value, complex):
+        return [strict(value.real), strict(value.imag)]
     if isinstance(value, float):
         return value + 0.0 if math.isfinite(value) else None  # adding zero turns -0.0 into 0.0
     return value

@@ -68,6 +68,7 @@ def reading_notes(
     """
     trees = list(walk(*(side for statement in statements for side in statement.sides)))
     calls = [tree for tree in trees if tree.kind == "call"]
+    calls += [Tree("call", "∠", tree.parts[1:], tree.place) for tree in trees if tree.kind == "polar"]
     notes = [*_radian_notes(calls, statements), *_logarithm_notes(calls)]
     if "e" in used and "e" in builtin:
         notes.append("e is Euler's number; give it a value or a range to use it as your own name.")
@@ -89,7 +90,7 @@ def _radian_notes(calls: list[Tree], statements: list[Statement]) -> Iterator[st
     for call in calls:
         typed = call.parts[0].text
         angle = values.get(typed, "") if call.parts[0].kind == "name" else typed
-        if call.text in ("sin", "cos", "tan") and angle.isdigit() and least <= float(angle) <= most:
+        if call.text in ("sin", "cos", "tan", "∠") and angle.isdigit() and least <= float(angle) <= most:
             yield f"{call.text}({typed}) is in radians; write {angle}° for degrees."
 
 

@@ -3,7 +3,7 @@
 expression = sum ["if" condition "else" expression]
 condition  = all {"or" all}
 all        = comparison {"and" comparison}
-factor     = power [unit | "%"]
+factor     = power [unit | "%"] ["∠" power [unit]]
 loop       = name "=" sum ".." sum
 """
 
@@ -21,7 +21,9 @@ _STATE_SPELLINGS = {**{letter: letter for letter in STATES}, "p": "P", "Q": "x"}
 
 
 def _is_plain_number(tree: Tree) -> bool:
-    return names_in(tree) <= {"pi", "π", "e"} and all(part.kind != "quantity" for part in walk(tree))
+    return names_in(tree) <= {"pi", "π", "e", "i", "j"} and all(
+        part.kind != "quantity" for part in walk(tree)
+    )
 
 
 def _is_temperature(tree: Tree) -> bool:
@@ -41,7 +43,24 @@ class ConstructParser(BigOperators):
 
     def factor(self) -> Tree:
         first = self.next
-        tree = self.power()
+        size = self.with_unit(first, self.power())
+        if self.next.kind != "∠":
+            return size
+        self.take()
+        angle = self.signed(self.power)
+        if self.next.kind == "unit" and not unit_of(self.next.text).dimension:
+            angle = self.with_unit(first, angle)
+        if self.previous.kind in ("number", "name") and (
+            self.next.kind in ("*", "/") or self.factor_follows()
+        ):
+            operator = self.take().kind if self.next.kind in ("*", "/") else "*"
+            rest = operator + show(self.signed(), ("sum",))
+            raise self.two_readings(
+                first, f"{show(size)}∠({show(angle)}{rest})", f"({show(size)}∠{show(angle)}){rest}"
+            )
+        return self.with_unit(first, Tree("polar", "", (size, angle), size.place))
+
+    def with_unit(self, first: Token, tree: Tree) -> Tree:
         if self.next.kind not in ("unit", "%"):
             return tree
         unit = self.take()

@@ -54,7 +54,7 @@ class Measured:
     def as_tree(self, what: str) -> Tree:
         """For checking its unit."""
         place = Place(0, 0, what)
-        size = Tree("number", f"{abs(float(self.number)):g}", (), place)
+        size = Tree("number", f"{abs(complex(self.number)):g}", (), place)
         return Tree("quantity", self.unit.text, (size,), place)
 
 

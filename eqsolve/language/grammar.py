@@ -3,6 +3,7 @@
 line      = statement {(";" | "," | "and") statement}
 statement = expression {relation expression} {("for" | ",") loop}
           | name "=" ("?" [unit] | expression "±" expression) {("for" | ",") loop}
+          | ("complex" | "solve" "for") name {"," name}
 """
 
 import re
@@ -36,6 +37,8 @@ class _StatementParser(ConstructParser):
 
     def statement(self, joint: str) -> Statement:
         first = self.next
+        if first.text == "solve" or (first.text == "complex" and self.vocabulary.has_declarations):
+            return self.declaration()
         left = self.expression()
         heading = self.vocabulary.defined.get(first.text)
         if heading and (heading.line, heading.offset) == (self.line, first.start):
@@ -45,6 +48,22 @@ class _StatementParser(ConstructParser):
         else:
             statement = self.with_uncertainty(self.relation(left))
         return statement._replace(joint=joint, loops=tuple(self.further_loops()))
+
+    def declaration(self) -> Statement:
+        keyword = self.take()
+        word = keyword.text
+        if word == "solve":
+            word += f" {self.take().text}"
+        names = []
+        while True:
+            name = self.next
+            if name.kind != "name":
+                raise self.unexpected("a name", f"Write it as in {word} x, y.")
+            names.append(self.element() if self.peek(1).kind == "[" else self.name())
+            is_listed = self.next.kind in (",", "and") and self.peek(1).kind == "name"
+            if not (is_listed and self.peek(2).kind in (*SEPARATORS, "end", "[")):
+                return Statement((Tree("declare", word, tuple(names), self.place(keyword)),), ())
+            self.take()
 
     def question(self, left: Tree) -> Statement:
         self.take()

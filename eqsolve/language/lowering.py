@@ -50,6 +50,12 @@ def _typed_as_odd_fraction(tree: Tree) -> bool:
     return top.isdigit() and bottom.isdigit() and int(bottom) % 2 == 1
 
 
+def unrepresentable(tree: Tree, reason: NotRepresentable) -> InputError:
+    text = show(tree)
+    quoted = text if len(text) < _LONGEST_QUOTE else "this expression"
+    return tree.place.error(f"{quoted} {reason}. Check its numbers.")
+
+
 def builtin_values(graph: Graph) -> dict[str, int]:
     return {"π": graph.pi, "pi": graph.pi, "e": graph.call("exp", graph.one)}
 
@@ -69,9 +75,14 @@ class Lowering:
         try:
             return self._lower(tree)
         except NotRepresentable as reason:
-            text = show(tree)
-            quoted = text if len(text) < _LONGEST_QUOTE else "this expression"
-            raise tree.place.error(f"{quoted} {reason}. Check its numbers.") from None
+            raise unrepresentable(tree, reason) from None
+
+    def parts(self, tree: Tree) -> list[int]:
+        """The real nodes that are all zero where the tree is."""
+        return [self.lower(tree)]
+
+    def define(self, name: str, tree: Tree) -> None:
+        self.values[name] = self.lower(tree)
 
     def constant_fraction(self, tree: Tree) -> Rational | None:
         """The value of a tree that has been lowered, if that is rational."""
@@ -89,7 +100,10 @@ class Lowering:
             return self.values[tree.text] if tree.text in self.values else self.graph.name(tree.text)
         if tree.kind in _CONSTRUCTS:
             return _CONSTRUCTS[tree.kind](self, tree)
-        nodes = [self.lower(part) for part in tree.parts]
+        return self.combined(tree, [self.lower(part) for part in tree.parts])
+
+    def combined(self, tree: Tree, nodes: list[int]) -> int:
+        """The node of an operation, from those of its parts."""
         if tree.kind == "power":
             return self._power(tree, *nodes)
         if tree.kind == "call":
@@ -187,6 +201,9 @@ class Lowering:
     def _quantity(self, tree: Tree) -> int:
         return unit_of(tree.text).to_si(self.graph, self.lower(*tree.parts))
 
+    def _polar(self, tree: Tree) -> int:
+        raise tree.place.error("a complex number cannot stand here. Write its real part, as in 10*cos(20°).")
+
     def _comparison(self, tree: Tree) -> int:
         left, right = map(self.lower, tree.parts)
         return self.switches.comparison(left, tree.text, right)
@@ -259,7 +276,8 @@ _CONSTRUCTS: dict[str, Callable[[Lowering, Tree], int]] = {
     "compare": Lowering._comparison,
     "logic": Lowering._logic,
     "if": Lowering._choice,
-    "integral": Lowering._integral,
+    "integral": lambda lowering, tree: lowering._integral(tree),
+    "polar": Lowering._polar,
     "bound": lambda lowering, tree: lowering.graph.name(tree.text),
     "property": Lowering._property,
 }

@@ -17,6 +17,7 @@ class Request:
     bounds: Mapping[str, Any] = field(default_factory=dict)
     constants: Mapping[str, Any] = field(default_factory=dict)  # they override the text's own
     swept: Mapping[str, Unit | None] = field(default_factory=dict)  # constants that stay names in the graph
+    is_complex: bool = False  # every unknown is
     perturbed: bool = False  # the deviation of each uncertain input is a parameter, after the swept ones
 
     @property
@@ -45,6 +46,22 @@ class Model:
     units: dict[str, str] = field(default_factory=dict)  # empty if the text has none
     spreads: dict[str, int] = field(default_factory=dict)  # the uncertainty of each input, in SI
 
+    complex_names: frozenset[str] = frozenset()  # each of these unknowns is two of the problem's
+    imaginary: dict[str, int] = field(default_factory=dict)  # the imaginary part of each complex constant
+    targets: list[str] = field(default_factory=list)  # of `solve for`
+    free: list[str] = field(default_factory=list)  # the parameters of a formula; the problem has them last
+
+    @property
+    def parts(self) -> list[str]:
+        """The names of the problem's real unknowns."""
+        return [part for name in self.names for part in parts_of(name, name in self.complex_names)]
+
     @property
     def spare_unknowns(self) -> int:
-        return len(self.names) - len(self.equations)
+        """Counted both as they were typed, and in real parts."""
+        as_typed = len(self.names) - len(set(map(id, self.equations)))
+        return max(as_typed, len(self.problem.unknowns) - len(self.problem.equations))
+
+
+def parts_of(name: str, is_complex: bool) -> list[str]:
+    return [f"re({name})", f"im({name})"] if is_complex else [name]

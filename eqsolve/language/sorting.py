@@ -7,21 +7,20 @@ from eqsolve.language import roles
 from eqsolve.language.lowering import Lowering, builtin_values
 from eqsolve.language.tree import Statement, Tree, names_in
 from eqsolve.model import limits
-from eqsolve.model.graph import Graph
 
 _MOST_NAMES_SHOWN = 20
 
 
 class Sorter:
-    def __init__(self, statements: list[Statement]) -> None:
+    def __init__(self, statements: list[Statement], lowering: Lowering) -> None:
         self.statements = statements
         self.equations = [statement for statement in statements if statement.is_equation]
         self.inequalities = [statement for statement in statements if not statement.is_equation]
         self.used = roles.names_of(self.equations)
         self.mentioned = self.used | roles.names_of(self.inequalities)
-        self.graph = Graph()
+        self.graph = lowering.graph
         self.builtin = builtin_values(self.graph)
-        self.lowering = Lowering(self.graph, {})
+        self.lowering = lowering
         self.constants: dict[str, int] = {}
         self.definitions: dict[str, Statement] = {}  # in an order that can be evaluated
         self.spreads: dict[str, int] = {}
@@ -57,9 +56,10 @@ class Sorter:
         values = self.lowering.values
         values.update(self.builtin)
         for name in (*given, *(name for name in self.definitions if name not in given)):
-            values[name] = (
-                given[name] if name in given else self.lowering.lower(self.definitions[name].sides[1])
-            )
+            if name in given:
+                values[name] = given[name]
+            else:
+                self.lowering.define(name, self.definitions[name].sides[1])
             if name in deviations:
                 values[name] = self.graph.sum([(values[name], 1), (deviations[name], 1)])
         self.constants = {name: values[name] for name in (*self.constants, *given)}
@@ -81,8 +81,7 @@ class Sorter:
             raise InputError(f"There are {len(names):,} unknowns; the limit is {limits.UNKNOWNS:,}.")
         return names
 
-    def residual(self, statement: Statement) -> int:
-        left = statement.sides[0]
-        if not statement.relations:
-            return self.lowering.lower(left)
-        return self.lowering.lower(Tree("sum", "+-", statement.sides, left.place))
+
+def residual_of(statement: Statement) -> Tree:
+    left = statement.sides[0]
+    return Tree("sum", "+-", statement.sides, left.place) if statement.relations else left

@@ -126,6 +126,7 @@ _SPELLINGS = {
     "}": r"} \}",
     "frac": r"\frac \dfrac \tfrac",
     "±": r"± +/- +/− \pm",
+    "∠": r"∠ \angle",
     "%": r"% \%",
     "..": ".. ... …",
     "int": r"\int ∫",
@@ -135,7 +136,7 @@ _SPELLINGS = {
 }
 _OPERATORS = {spelling: kind for kind, spellings in _SPELLINGS.items() for spelling in spellings.split()}
 _SPECIAL_NAMES = {"π": "pi", "∞": "inf", r"\infty": "inf"}
-_PROGRAM_WORDS = re.compile("import|from|def|class|return|while|elif|not|with|assert|solve|where")
+_PROGRAM_WORDS = re.compile("import|from|def|class|return|while|elif|not|with|assert|where")
 _SCALE_SIGNS = {"℃": "C", "℉": "F"}
 _LAYOUT = {"gap": "gap", "row": ";", "conjunction": "and"}
 _LINE_END = re.compile(r"\r*\n|[\r\v\f\x1c-\x1e\x85\u2028\u2029]")
@@ -228,6 +229,14 @@ class _Brackets:
             )
 
 
+def _refuse_stray_solve(line: int, source: str, tokens: list[Token]) -> None:
+    for token, following in zip(tokens, [*tokens[1:], None], strict=True):
+        if token.text == "solve" and not (following and following.kind == "for"):
+            raise Place(line, token.start + 1, source).error(
+                "'solve' is not part of an equation. Leave it out, or write solve for x to get a formula."
+            )
+
+
 def _tokens(line: int, source: str) -> list[Token]:
     tokens: list[Token] = []
     brackets = _Brackets(line, source)
@@ -254,6 +263,8 @@ def _tokens(line: int, source: str) -> list[Token]:
         elif kind in _CLOSING:
             brackets.close(token)
     brackets.finish()
+    if "solve" in before_comment and tokens:
+        _refuse_stray_solve(line, source, tokens)
     return tokens
 
 

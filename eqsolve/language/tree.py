@@ -7,7 +7,7 @@ from eqsolve.language.tokens import Place
 
 INFINITY = ("inf", "Inf", "oo", "infinity")
 BOUND_MARK = "#"  # parts the typed name of a bound variable from what makes it unique
-_LOOSER_THAN_FACTOR = ("sum", "product", "quantity")
+_LOOSER_THAN_FACTOR = ("sum", "product", "quantity", "polar", "imaginary")
 
 
 class Tree(NamedTuple):
@@ -27,6 +27,9 @@ class Tree(NamedTuple):
     # property   such as "enthalpy"; the parts are a fluid, and two states with their letters
     # ask        the unit, as the right side of x = ? [m]
     # uncertain  nothing; the parts are the value and its uncertainty
+    # polar      nothing; the parts are a size and an angle
+    # imaginary  i or j; the part is the number before it. Only the echo has these
+    # declare    "complex" or "solve for"; the parts are names
     # bound      a unique name for the variable of an integral; expansion makes these
     # Expansion removes the rest:
     # list       nothing
@@ -117,6 +120,12 @@ def _construct(tree: Tree) -> str:
             return f"integral({show(parts[0])}, {text.partition(BOUND_MARK)[0]}, {_listed(parts[1:])})"
         case "infinity":
             return f"{text}inf".lstrip("+")
+        case "imaginary":
+            return show(parts[0]) + text
+        case "polar":
+            return "∠".join(show(part, ("sum", "product", "polar")) for part in parts)
+        case "declare":
+            return f"{text} {_listed(parts)}"
         case "state":
             return f"{text}={show(parts[0])}"
         case "ask":
@@ -150,6 +159,8 @@ def show(tree: Tree, bracket: tuple[str, ...] = ()) -> str:
 
 def show_statement(statement: Statement) -> str:
     first, *rest = (show(side) for side in statement.sides)
+    if statement.sides[0].kind == "declare":
+        return first
     pairs = zip(statement.relations, rest, strict=True)
     text = first + ("".join(f" {relation} {side}" for relation, side in pairs) or " = 0")
     return f"{text} for {_listed(statement.loops)}" if statement.loops else text

@@ -13,7 +13,15 @@ SERIES = ("sum", "prod")
 _CONSTRUCTS = (*SERIES, "integral")
 _OPENERS = ("(", "[")
 _CLOSING = tuple(CLOSERS.values())
-_SHORT_NAMES = ("J0", "J1", "Γ")  # too short to look like a call, so J0(2x) can be a product
+_SHORT_NAMES = (
+    "J0",
+    "J1",
+    "Γ",
+    "re",
+    "im",
+    "Re",
+    "Im",
+)  # too short to look like a call, so J0(2x) can be a product
 _NEVER_DEFINED = (*NAMES, "pi", "in")
 
 
@@ -34,6 +42,7 @@ class Vocabulary:
     defined: dict[str, Heading] = field(default_factory=dict)
     indexed: frozenset[str] = frozenset()
     lists: frozenset[str] = frozenset()  # the indexed names whose definition may be a list
+    has_declarations: bool = False  # complex z
     is_contested: bool = False  # some name could be the user's or ours
 
 
@@ -185,6 +194,19 @@ def _may_be_products(lines: list[Line]) -> set[str]:
     return {name for name, _ in calls} - {name for name, is_lone in calls if is_lone}
 
 
+def declares_complex(lines: list[Line]) -> bool:
+    """Whether the word stands only as in `complex z`. Anywhere else, it is the user's own name."""
+    uses = [
+        (at == 0 or tokens[at - 1].kind in SEPARATORS)
+        and tokens[at + 1].kind == "name"
+        and tokens[at + 2].kind in (*SEPARATORS, "end")
+        for _, _, tokens in lines
+        for at, token in enumerate(tokens)
+        if token.text == "complex"
+    ]
+    return bool(uses) and all(uses)
+
+
 def survey(lines: list[Line], given: Mapping[str, object], yielding: bool) -> Vocabulary:
     """`given` names are the user's. Where a name could be theirs or ours, `yielding` makes it theirs."""
     plain = _plain_names(lines).union(given)
@@ -210,5 +232,6 @@ def survey(lines: list[Line], given: Mapping[str, object], yielding: bool) -> Vo
         defined=headings,
         indexed=frozenset(indexed - NAMES.keys()),
         lists=frozenset(lists),
+        has_declarations="complex" in mentions and "complex" not in given and declares_complex(lines),
         is_contested=bool(redefined or products),
     )

@@ -1,8 +1,9 @@
 """Special functions in python-flint's ball arithmetic, whose every result is a rigorous enclosure."""
 
+import contextlib
 import math
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any, TypeAlias
 
 Ball: TypeAlias = Any  # flint.arb
@@ -20,17 +21,22 @@ def ball(value: Any = 0, radius: float = 0) -> Ball:
     return arb(value, radius)
 
 
-def accurately(rule: Rule, *arguments: Ball, bits: int = _FLOAT_BITS) -> Ball:
-    """A ball around the rule's value, with about so many correct bits if the arguments allow it."""
+@contextlib.contextmanager
+def precision(bits: int) -> Iterator[None]:
     from flint import ctx
 
+    with _PRECISION, ctx.workprec(bits):
+        yield
+
+
+def accurately(rule: Rule, *arguments: Ball, bits: int = _FLOAT_BITS) -> Ball:
+    """A ball around the rule's value, with about so many correct bits if the arguments allow it."""
     is_exact = all(argument.is_exact() for argument in arguments)
-    with _PRECISION:
-        for doublings in range(_DOUBLINGS):
-            with ctx.workprec((bits + _GUARD_BITS) << doublings):
-                value = rule(*arguments)
-            if value.rel_accuracy_bits() >= (bits if is_exact else bits // 2):
-                break
+    for doublings in range(_DOUBLINGS):
+        with precision((bits + _GUARD_BITS) << doublings):
+            value = rule(*arguments)
+        if value.rel_accuracy_bits() >= (bits if is_exact else bits // 2):
+            break
     return value
 
 
@@ -40,9 +46,7 @@ def ends(value: Ball) -> tuple[float, float]:
         return -math.inf, math.inf
     if value.is_zero():
         return 0.0, 0.0
-    from flint import ctx
-
-    with _PRECISION, ctx.workprec(_FLOAT_BITS + _GUARD_BITS):
+    with precision(_FLOAT_BITS + _GUARD_BITS):
         low = float(value.lower())
         high = float(value.upper())
     return math.nextafter(low, -math.inf), math.nextafter(high, math.inf)

@@ -6,6 +6,8 @@ from typing import NamedTuple
 from eqsolve.model.algebra import Rational
 from eqsolve.model.graph import Graph
 
+IMAGINARY_UNIT = "√-1"  # the label of a name that no text can have
+
 
 class Condition(NamedTuple):
     """`node relation 0` holds at every root."""
@@ -47,6 +49,8 @@ class Problem:
     parameters: tuple[int, ...] = ()  # names whose values are supplied later
     switches: tuple[int, ...] = ()  # one for each comparison in an `if`; see `switch`
     approximate: tuple[str, ...] = ()  # the functions in it that have no interval rule, even as constants
+    # Where the unknowns are the parts of complex ones, in pairs: the same equations in the complex unknowns.
+    analytic: "Problem | None" = None
 
     @property
     def nodes(self) -> list[int]:

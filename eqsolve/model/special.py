@@ -78,6 +78,11 @@ def _inverse_bell(f: Term) -> Term:
     return f.pi.call("sqrt") * (f**2).call("exp") / 2
 
 
+def real_angle(u: Term) -> Term:
+    """Zero or π. As atan2(0, u), the second would lie on a branch cut."""
+    return u.pi * (1 - u / u.call("abs")) / 2
+
+
 def _root_of_two(u: Term) -> Term:
     return u.number(2).call("sqrt")
 
@@ -162,6 +167,11 @@ DERIVED_SPECIAL = (
         domain=Span(low=0),  # further left, every value is taken again beside the poles
         yields=True,
     ),
+    # These four are as here for a real argument; language/imaginary has them for a complex one.
+    Derived(name="re", also=("Re", "real"), formula=lambda u: u, yields=True),
+    Derived(name="im", also=("Im", "imag"), formula=lambda u: u.number(0), yields=True),
+    Derived(name="arg", also=("angle",), formula=real_angle, yields=True),
+    Derived(name="conj", latex=r"\overline{%s}", formula=lambda u: u, yields=True),
     Derived(name="normcdf", formula=lambda u: (-u / _root_of_two(u)).call("erfc") / 2, yields=True),
     Derived(name="norminv", formula=lambda u: -_root_of_two(u) * (2 * u).call("erfcinv"), yields=True),
 )

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TypeAlias
 
-Cell: TypeAlias = str | int | float | None
+Cell: TypeAlias = str | int | float | complex | None
 
 _FIRST_SHOWN = 10  # every iteration up to this one is shown
 _LATER_SHOWN = 20  # and so many from there to the last
@@ -48,6 +48,8 @@ def shown(cell: Cell, digits: int = 4) -> str:
         return "-"
     if isinstance(cell, float):
         return f"{_unsigned_zero(cell):.{digits}g}"
+    if isinstance(cell, complex):
+        return f"{shown(cell.real, digits)} {'-' if cell.imag < 0 else '+'} {shown(abs(cell.imag), digits)}j"
     return str(cell)
 
 

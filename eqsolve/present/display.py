@@ -153,6 +153,8 @@ class Displayed(Readable):
             path = None
         suffix = "" if path is None else check_target(path, PICTURES)
         panels = _chosen(self._panels(), kind)
+        if not panels:
+            raise InputError("A formula has nothing to plot. Give its parameters values, or sweep one.")
         if ax is None:
             figure = figures.compose(panels, on_screen=path is None)
         else:
@@ -179,8 +181,8 @@ class Displayed(Readable):
         from eqsolve.present import figures, page
 
         check_target(path, PAGES)
-        figure = figures.compose(_chosen(self._panels(), kind=None))
-        picture = figures.render(figure, "svg")
+        panels = _chosen(self._panels(), kind=None)
+        picture = figures.render(figures.compose(panels), "svg") if panels else None
         blocks = self._blocks()
         if self._shows_steps:
             blocks = blocks + self._steps()

@@ -71,7 +71,8 @@ def fragment(blocks: Iterable[Block]) -> str:
     return "\n".join(map(_block, blocks))
 
 
-def page(title: str, blocks: Iterable[Block], method: str, picture: bytes, command: str) -> str:
+def page(title: str, blocks: Iterable[Block], method: str, picture: bytes | None, command: str) -> str:
+    plots = f"<h2>Plots</h2>\n{_image(picture, 'Plots of the result')}" if picture else ""
     return f"""<!DOCTYPE html>
 <html lang="en"><head><meta charset="utf-8">
 <meta name="viewport" content="width=device-width, initial-scale=1">
@@ -79,8 +80,7 @@ def page(title: str, blocks: Iterable[Block], method: str, picture: bytes, comma
 <body><h1>{_safe(title)}</h1>
 <h2>Problem and result</h2>
 {fragment(blocks)}
-<h2>Plots</h2>
-{_image(picture, "Plots of the result")}
+{plots}
 <h2>Method</h2><p>{_safe(method)}</p>
 <h2>To repeat it</h2><pre>{escape(printable(command))}</pre><p>Made with eqsolve-toolkit {__version__}.</p>
 </body></html>

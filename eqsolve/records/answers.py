@@ -7,7 +7,8 @@ from typing import Any, TypeAlias
 
 from eqsolve.core.plain import strict
 
-Region: TypeAlias = dict[str, tuple[float, float]]
+Number: TypeAlias = Any  # a float, or a complex for a complex unknown
+Region: TypeAlias = dict[str, tuple[Number, Number]]  # a complex unknown has two corners of a rectangle
 
 
 def with_unit(name: str, units: Mapping[str, str]) -> str:
@@ -29,7 +30,7 @@ class Root:
     Attributes
     ----------
     values : dict
-        The value of each unknown.
+        The value of each unknown: a float, or a complex for a complex unknown.
     residual : float
         The sum of the absolute residuals at `values`.
     proven : bool
@@ -40,16 +41,22 @@ class Root:
         With uncertain inputs, the standard uncertainty of each unknown; NaN where first order gives none.
     shares : dict or None
         For each unknown, each input's share of the variance, from 0 to 1.
+    multiplicity : int or None
+        Of a root of polynomials, where it is known.
+    exact : dict or None
+        With ``exact=True``, a SymPy expression or None for each unknown.
     """
 
-    values: dict[str, float]
+    values: dict[str, Number]
     residual: float
     proven: bool = False
     enclosure: Region | None = None
-    sigma: dict[str, float] | None = None
+    sigma: dict[str, Number] | None = None
     shares: dict[str, dict[str, float]] | None = None
+    multiplicity: int | None = None
+    exact: dict[str, Any] | None = None
 
-    def __getitem__(self, name: object) -> float:
+    def __getitem__(self, name: object) -> Number:
         return self.values[str(name)]
 
     def to_dict(self) -> dict[str, Any]:
@@ -62,6 +69,9 @@ class Root:
                 "enclosure": self.enclosure,
                 "sigma": self.sigma,
                 "shares": self.shares,
+                "multiplicity": self.multiplicity,
+                "exact": self.exact
+                and {name: form if form is None else str(form) for name, form in self.exact.items()},
             }
         )
 
@@ -78,7 +88,7 @@ class BestFit:
         The sum of the absolute residuals there.
     """
 
-    values: dict[str, float]
+    values: dict[str, Number]
     residual: float
 
 
@@ -90,6 +100,11 @@ class Answer:
     region: Region
     best_fit: BestFit | None
     units: dict[str, str]
+    is_restricted: bool  # by a range, or any other stated condition
+
+    @property
+    def complex_names(self) -> list[str]:
+        return [name for name in self.variables if isinstance(self.region[name][0], complex)]
 
     def label(self, name: str) -> str:
         return with_unit(name, self.units)

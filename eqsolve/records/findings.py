@@ -11,6 +11,8 @@ class Found(NamedTuple):
     x: Floats
     box: Floats | None = None  # proved to hold exactly one root
     rough: bool = False  # only as many digits are given as the box settles
+    multiplicity: int | None = None
+    polynomials: tuple[list[int] | None, ...] = ()  # for each unknown, a minimal one, lowest power first
 
     @property
     def proven(self) -> bool:

@@ -105,6 +105,23 @@ class FirstOrderFails:
 
 
 @dataclass(frozen=True)
+class NotReal:
+    count: int  # of the distinct complex roots that a real result leaves out
+
+
+@dataclass(frozen=True)
+class OnlyHoles:
+    """The simplified equations have solutions, but the text is undefined at them."""
+
+
+@dataclass(frozen=True)
+class NoClosedForm:
+    """Some values have none, or none was found before SymPy was stopped."""
+
+    was_stopped: bool
+
+
+@dataclass(frozen=True)
 class RanAlone:
     run: Run
 
@@ -127,5 +144,8 @@ Note: TypeAlias = (
     | NoIntervalRule
     | NearlyZero
     | FirstOrderFails
+    | NotReal
+    | OnlyHoles
+    | NoClosedForm
     | RanAlone
 )

@@ -38,7 +38,9 @@ def _case(problem: Problem, switch: int, is_on: bool) -> Problem | None:
     switches = [node for node in g.substitute(list(problem.switches), value) if g.rational(node) is None]
     equations = g.substitute(problem.equations, value)
     conditions += [] if g.is_constant(gap) else [stated]
-    return dataclasses.replace(problem, equations=equations, conditions=conditions, switches=tuple(switches))
+    return dataclasses.replace(
+        problem, equations=equations, conditions=conditions, switches=tuple(switches), analytic=None
+    )
 
 
 def split(problem: Problem) -> list[Problem]:
@@ -51,7 +53,7 @@ def split(problem: Problem) -> list[Problem]:
         current = waiting.pop()
         live = set(current.graph.reachable(current.nodes)).intersection(current.switches)
         if not live:
-            done.append(current)
+            done.append(dataclasses.replace(current, switches=()))
             continue
         try:
             cases = [_case(current, min(live), is_on) for is_on in (True, False)]
@@ -77,7 +79,9 @@ def merged(parts: list[Findings]) -> Findings:
         roots += part.roots
     if not are_apart:
         roots = [Found(x) for x in np.unique([root.x for root in roots], axis=0)]
-    remarks = {type(note): note for part in parts for note in part.notes}
+    remarks = {
+        type(note): note for part in parts for note in part.notes if not isinstance(note, notes.NotReal)
+    }
     if notes.OpenEnded in remarks:  # what one case has cleared says nothing of the others
         remarks[notes.OpenEnded] = notes.OpenEnded(None, bool(roots))
     complete = are_apart and all(part.complete for part in parts)

@@ -20,6 +20,7 @@ from eqsolve.roots.prove.prover import Prover
 from eqsolve.roots.prove.recasting import with_zero_slopes
 from eqsolve.roots.turns import FAR, PLAIN_EFFORT, Stop, Turns
 from eqsolve.tape import boxes
+from eqsolve.tape.tape import Tape
 
 _UNFINISHED_JUDGING = 0.5  # seconds for the undecided boxes of a search that did not finish
 _TAIL_SHARE = 0.2  # of the time limit
@@ -73,10 +74,10 @@ def _fit(turns: Turns, stop: Stop) -> Floats | None:
     return None if turns.ledger.roots else x
 
 
-def _just_outside(turns: Turns, rng: Seed) -> list[JustOutside]:
+def just_outside(tape: Tape, deadline: Deadline, rng: Seed) -> list[JustOutside]:
     found = []
-    for sliver in slivers(turns.tape):
-        if roots := _glance(sliver.problem, turns.deadline, rng):
+    for sliver in slivers(tape):
+        if roots := _glance(sliver.problem, deadline, rng):
             found.append(JustOutside(sliver.unknown, float(roots[0].x[sliver.unknown]), sliver.end))
     return found
 
@@ -99,7 +100,7 @@ def search(setup: Setup, start: Floats | None, seconds: float, rng: Seed, fits: 
             if not setup.problem.parameters:
                 needs_fit = not turns.ledger.roots and (fits or not turns.is_closed(stop))
                 fit = _fit(turns, stop) if needs_fit else None
-                outside = _just_outside(turns, rng)
+                outside = just_outside(turns.tape, turns.deadline, rng)
         except KeyboardInterrupt:
             stop = Stop.INTERRUPTED
         findings = conclude(turns, stop, seconds)

@@ -1,5 +1,6 @@
 """Graph nodes as SymPy expressions. Objects are built directly; no text is handed to SymPy."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import sympy
@@ -10,8 +11,10 @@ from eqsolve.model.fluids import FluidProperty
 from eqsolve.model.functions import FUNCTIONS
 from eqsolve.model.graph import Form, Graph
 from eqsolve.model.integrals import Integral
-from eqsolve.model.problem import Problem
+from eqsolve.model.problem import IMAGINARY_UNIT, Problem
+from eqsolve.records.formulas import Written
 from eqsolve.records.slopes import Slope
+from eqsolve.symbolic.writing import written
 
 _LONG_DIGITS = 30  # of a number that is too long to keep exact
 _SHOWN_DIGITS = 6
@@ -45,6 +48,8 @@ def _expression(graph: Graph, form: Form, built: dict[int, Any]) -> Any:
             return sympy.Rational(form.number)
         case "long":
             return sympy.Float(sympy.Rational(form.number), _LONG_DIGITS)
+        case "name" if form.label == IMAGINARY_UNIT:
+            return sympy.I
         case "name":
             return sympy.Symbol(form.label, real=True)
         case "pi":
@@ -64,9 +69,10 @@ def _expression(graph: Graph, form: Form, built: dict[int, Any]) -> Any:
     return own_form(sympy, *arguments) if own_form else getattr(sympy, form.kind)(*arguments)
 
 
-def to_sympy(graph: Graph, roots: list[int]) -> list[Any]:
-    built: dict[int, Any] = {}
-    for node in graph.reachable(roots):
+def to_sympy(graph: Graph, roots: list[int], given: Mapping[int, Any] | None = None) -> list[Any]:
+    """`given` has expressions for some nodes, such as other symbols for the names."""
+    built = dict(given or {})
+    for node in graph.reachable(roots, known=built):
         built[node] = _expression(graph, graph.forms[node], built)
     return [built[node] for node in roots]
 
@@ -80,12 +86,24 @@ def _with_short_numbers(expression: Any) -> Any:
     return expression.xreplace({q: sympy.Float(q, _SHOWN_DIGITS) for q in long})
 
 
+def l1_residual(problem: Problem) -> Any:
+    residuals = to_sympy(problem.graph, problem.equations)
+    return sympy.Add(*(sympy.Abs(residual, evaluate=False) for residual in residuals))
+
+
+def written_objective(problem: Problem) -> Written:
+    sizes = [written(_with_short_numbers(each)) for each in to_sympy(problem.graph, problem.equations)]
+    return Written(
+        " + ".join(f"|{size.plain}|" for size in sizes),
+        " + ".join(rf"\left|{size.latex}\right|" for size in sizes),
+    )
+
+
 def jacobian_entries(problem: Problem) -> list[Slope]:
     variables = to_sympy(problem.graph, problem.unknowns)
     entries = []
     for number, equation in enumerate(to_sympy(problem.graph, problem.equations), 1):
         for variable in variables:
-            slope = _with_short_numbers(equation.diff(variable))
-            plain = sympy.sstr(slope, full_prec=False).replace("**", "^")
-            entries.append(Slope(number, str(variable), plain, sympy.latex(variable), sympy.latex(slope)))
+            slope = written(_with_short_numbers(equation.diff(variable)))
+            entries.append(Slope(number, str(variable), slope.plain, written(variable).latex, slope.latex))
     return entries

@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from eqsolve.core.arrays import Floats
 from eqsolve.core.words import plural
 from eqsolve.present.blocks import Cell, Figure, Table, shown
+from eqsolve.records.layout import Layout
 from eqsolve.records.runs import Series
 from eqsolve.views.notes import REASONS, named_point
 
@@ -27,15 +27,12 @@ _RESIDUAL_DIGITS = 2
 _TIME_DIGITS = 3
 
 
-def row(series: Series, names: list[str]) -> dict[str, Any]:
-    def named(x: Floats) -> dict[str, float]:
-        return dict(zip(names, x.tolist(), strict=True))
-
+def row(series: Series, layout: Layout) -> dict[str, Any]:
     run = series.typical
     return {
         "method": run.method,
-        "start": None if run.start is None else named(run.start),
-        "solution": None if run.failure else named(run.x),
+        "start": None if run.start is None else layout.named(run.start),
+        "solution": None if run.failure else layout.named(run.x),
         "residual": run.residual,
         "iterations": run.iterations,
         "evaluations": run.evaluations,

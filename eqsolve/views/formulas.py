@@ -7,7 +7,7 @@ from eqsolve.model.functions import TYPED
 from eqsolve.present import latex
 
 _RELATIONS = {"<=": r"\leq", ">=": r"\geq", "!=": r"\neq"}
-_AS_LOOSE_AS_A_PRODUCT = ("quantity", "series", "integral")
+_AS_LOOSE_AS_A_PRODUCT = ("quantity", "series", "integral", "polar", "imaginary")
 _IN_UNITS = {
     **{"degC": r"{}^\circ C", "degF": r"{}^\circ F", "deg": r"{}^\circ", "°": r"{}^\circ ", "%": r"\%"},
     **{"delta_": r"\Delta ", "Δ": r"\Delta ", "ohm": r"\Omega ", "Ω": r"\Omega ", "μ": r"\mu "},
@@ -104,6 +104,12 @@ def _construct(tree: Tree) -> str:
             return _words(text).join(expression(part, ("logic",)) for part in parts)
         case "infinity":
             return rf"{text}\infty ".lstrip("+")
+        case "imaginary":
+            return rf"{expression(parts[0])}\,{text}"
+        case "polar":
+            return r" \angle ".join(expression(part, ("sum",)) for part in parts)
+        case "declare":
+            return _words(text.replace(" ", r"\ ")) + _listed(parts)
         case "state":
             return f"{text} = {expression(parts[0])}"
         case "ask":
@@ -147,6 +153,6 @@ def statement(item: Statement) -> str:
     text, *others = (expression(side) for side in item.sides)
     for relation, side in zip(item.relations, others, strict=True):
         text += f" {_RELATIONS.get(relation, relation)} {side}"
-    if not others:
+    if not others and item.sides[0].kind != "declare":
         text += " = 0"
     return rf"{text} \quad{_words('for')}{_listed(item.loops)}" if item.loops else text

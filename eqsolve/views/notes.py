@@ -44,8 +44,12 @@ def named_point(names: list[str], x: Floats) -> str:
 def shortfall(model: Model) -> str:
     return (
         f"There are fewer equations than unknowns: {plural(len(model.equations), 'equation')} for "
-        f"{len(model.names):,} unknowns ({listed(model.names)})."
+        f"{len(model.parts):,} unknowns ({listed(model.parts)})."
     )
+
+
+def _likely_targets(model: Model) -> str:
+    return listed(model.names[: len(set(map(id, model.equations)))], _MOST_COORDINATES)
 
 
 def _place(point: tuple[float, ...]) -> str:
@@ -91,11 +95,11 @@ def _ran_alone(run: Run, names: list[str]) -> str:
     return f"{run.method} {outcome}. The method auto needs no guess."
 
 
-def _worded(note: Note, model: Model) -> str:
+def worded(note: Note, model: Model) -> str:
     match note:
         case notes.TooFewEquations():
             advice = "The system is underdetermined. Check the spelling of the names and units."
-            return f"{shortfall(model)} {advice}"
+            return f"{shortfall(model)} {advice} For a formula, add: solve for {_likely_targets(model)}"
         case notes.MoreRoots(listed=count):
             return (
                 f"There are more roots, perhaps infinitely many; the {count} found nearest zero are listed."
@@ -137,7 +141,7 @@ def _worded(note: Note, model: Model) -> str:
             return "The best fit is not confirmed as a root. A hole or an asymptote also has small residuals."
         case notes.JustOutside(unknown=unknown, value=value, end=end):
             return (
-                f"A root lies just outside the range, at {model.names[unknown]} = {value!r}. The end {end!r} "
+                f"A root lies just outside the range, at {model.parts[unknown]} = {value!r}. The end {end!r} "
                 "is taken exactly as typed: widen the range, or write the end exactly, as in pi or sqrt(2)."
             )
         case notes.NoIntervalRule(functions=functions):
@@ -146,15 +150,26 @@ def _worded(note: Note, model: Model) -> str:
                 "The search is most thorough with a range for each unknown."
             )
         case notes.NearlyZero(values=values):
-            place = named_point([model.names[j] for j in values], np.array(list(values.values())))
+            place = named_point([model.parts[j] for j in values], np.array(list(values.values())))
             return f"A residual is zero within its error near {place}, but no root was confirmed there."
         case notes.FirstOrderFails(roots=roots):
             return (
                 f"The uncertainty of root {listed(list(map(str, roots)))} is a poor guide, or has no value: "
                 "it is of first order, and the root is near a fold or bends sharply. Sweep the inputs."
             )
+        case notes.NotReal(count=count):
+            return f"Only real roots are listed. --complex finds {count:,} that are not real."
+        case notes.OnlyHoles():
+            return "Cancelling would give a solution, but it lies in a hole: the text divides by zero there."
+        case notes.NoClosedForm(was_stopped=was_stopped):
+            reason = (
+                "before the search for one was stopped"
+                if was_stopped
+                else "that is short and could be checked"
+            )
+            return f"For some values, no closed form was found {reason}."
         case notes.RanAlone(run=run):
-            return _ran_alone(run, model.names)
+            return _ran_alone(run, model.parts)
         case _:
             assert_never(note)
 
@@ -163,4 +178,4 @@ def in_words(coded: tuple[Note, ...], model: Model) -> list[str]:
     """Warnings against misreading the answer come first, then the notes on the text, then the rest."""
     first = [note for note in coded if isinstance(note, notes.TooFewEquations | notes.FitIsNoRoot)]
     last = [note for note in coded if not isinstance(note, notes.TooFewEquations | notes.FitIsNoRoot)]
-    return [*(_worded(note, model) for note in first), *model.notes, *(_worded(note, model) for note in last)]
+    return [*(worded(note, model) for note in first), *model.notes, *(worded(note, model) for note in last)]

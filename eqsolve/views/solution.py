@@ -3,8 +3,10 @@
 import math
 
 from eqsolve.core.words import plural
+from eqsolve.language.model import parts_of
 from eqsolve.present.blocks import Block, Cell, Figure, Notes, Table, shown
-from eqsolve.records.answers import Answer, BestFit, Root, Status
+from eqsolve.records.answers import Answer, BestFit, Number, Root, Status, with_unit
+from eqsolve.records.formulas import Written
 
 TITLE = "The roots of a system of equations"
 
@@ -21,8 +23,8 @@ def yes_or_no(truth: bool) -> str:
 
 
 def _outcome(answer: Answer) -> str:
-    unbounded = all(ends == (-math.inf, math.inf) for ends in answer.region.values())
-    where = "among the real numbers" if unbounded else "within the ranges"
+    numbers = "complex" if answer.complex_names else "real"
+    where = "within the ranges" if answer.is_restricted else f"among the {numbers} numbers"
     if answer.status == Status.NO_ROOT:
         return f"No root. Proved: there is none {where}."
     if answer.status == Status.NOT_FOUND:
@@ -43,32 +45,67 @@ def _verdict(answer: Answer, shortfall: str) -> str:
     return f"{shortfall} {_outcome(answer)}"
 
 
-def labels(answer: Answer, is_uncertain: bool) -> list[str]:
-    """Of `cells`."""
-    if not is_uncertain:
-        return [answer.label(name) for name in answer.variables]
-    return [label for name in answer.variables for label in (answer.label(name), f"sigma({name})")]
+class Columns:
+    """How the values of a root are set out. A complex one is set `apart` in two cells, for other programs."""
+
+    def __init__(self, answers: list[Answer], apart: bool) -> None:
+        roots = [root for answer in answers for root in answer.roots]
+        self.answer = answers[0]
+        self.apart = set(self.answer.complex_names) if apart else set()
+        self.has_sigmas = any(root.sigma for root in roots)
+        self.has_multiples = any((root.multiplicity or 1) > 1 for root in roots)
+
+    @property
+    def labels(self) -> list[str]:
+        found = []
+        for name in self.answer.variables:
+            for part in parts_of(name, name in self.apart):
+                found.append(with_unit(part, {part: self.answer.units.get(name, "")}))
+                found += [f"sigma({part})"] if self.has_sigmas else []
+        return [*found, "multiplicity"] if self.has_multiples else found
+
+    def _parts(self, name: str, value: Number) -> list[Number]:
+        return [value.real, value.imag] if name in self.apart else [value]
+
+    def cells(self, root: Root) -> list[Cell]:
+        found: list[Cell] = []
+        for name, value in root.values.items():
+            sigmas = self._parts(name, root.sigma[name] if root.sigma else math.nan)
+            for part, sigma in zip(self._parts(name, value), sigmas, strict=True):
+                found += [part, Figure(shown(sigma, _SIGMA_DIGITS))] if self.has_sigmas else [part]
+        return [*found, root.multiplicity] if self.has_multiples else found
 
 
-def cells(root: Root) -> list[Cell]:
-    if root.sigma is None:
-        return list(root.values.values())
-    sigmas = (Figure(shown(sigma, _SIGMA_DIGITS)) for sigma in root.sigma.values())
-    return [cell for pair in zip(root.values.values(), sigmas, strict=True) for cell in pair]
-
-
-def table(answer: Answer, upright: bool = False) -> Table:
-    """A row for each root, or a column if it is `upright`."""
+def _lines(answer: Answer, columns: Columns) -> tuple[list[str], list[list[Cell]]]:
     lines: list[list[Cell]] = [
-        [*cells(root), Figure(shown(root.residual, _RESIDUAL_DIGITS)), yes_or_no(root.proven)]
+        [*columns.cells(root), Figure(shown(root.residual, _RESIDUAL_DIGITS)), yes_or_no(root.proven)]
         for root in answer.roots
     ]
-    names = [*labels(answer, any(root.sigma for root in answer.roots)), "L1 residual", "proven"]
-    if upright:
+    return [*columns.labels, "L1 residual", "proven"], lines
+
+
+def export(answer: Answer, forms: list[dict[str, Written]]) -> Table:
+    """The main table: a row for each root, with any exact forms at its end."""
+    labels, lines = _lines(answer, Columns([answer], apart=True))
+    exact = answer.variables if any(forms) else []
+    rows = [
+        [number, *line, *(form[name].plain if name in form else None for name in exact)]
+        for number, (line, form) in enumerate(zip(lines, forms, strict=True), 1)
+    ]
+    return Table("", ["root", *labels, *(f"exact {name}" for name in exact)], rows, _ROOT_DIGITS)
+
+
+def _table(answer: Answer) -> Table:
+    """A row for each root, or a column if there are many unknowns."""
+    columns = Columns([answer], apart=False)
+    labels, lines = _lines(answer, columns)
+    width = len(columns.labels) + len(answer.complex_names)
+    if width > max(_MOST_COLUMNS, len(lines)):
         header = ["", *(f"root {number}" for number in range(1, len(lines) + 1))]
-        return Table("", header, list(zip(names, *lines, strict=True)), _ROOT_DIGITS)
-    rows = [[number, *line] for number, line in enumerate(lines, 1)]
-    return Table("", ["root", *names], rows, _ROOT_DIGITS)
+        return Table("", header, list(zip(labels, *lines, strict=True)), _ROOT_DIGITS)
+    return Table(
+        "", ["root", *labels], [[number, *line] for number, line in enumerate(lines, 1)], _ROOT_DIGITS
+    )
 
 
 def _shares_table(answer: Answer) -> Table:
@@ -98,9 +135,7 @@ def blocks(answer: Answer, notes: list[str], shortfall: str) -> list[Block]:
     """A `shortfall` of equations is said before all else, and not again in the notes."""
     found: list[Block] = [_verdict(answer, shortfall)]
     if answer.roots:
-        found.append(
-            table(answer, upright=len(cells(answer.roots[0])) > max(_MOST_COLUMNS, len(answer.roots)))
-        )
+        found.append(_table(answer))
     if (shares := _shares_table(answer)).rows:
         found.append(shares)
     if answer.best_fit:
@@ -120,5 +155,5 @@ def method(name: str, by_samples: bool = False) -> str:
         "Interval arithmetic with outward rounding discards the parts of the region that hold no root, "
         "and an interval Newton test proves each root unique in a tiny box. Where that does not "
         "finish, Newton's method looks for roots from random starts and from the best point "
-        "of a quantum-behaved particle swarm."
+        "of a quantum-behaved particle swarm. Small polynomial systems are also counted by exact algebra."
     )

@@ -22,13 +22,13 @@ def verdict(parameter: str, answers: list[Answer]) -> str:
 
 def table(parameter: str, values: list[float], answers: list[Answer]) -> Table:
     first = answers[0]
-    is_uncertain = any(root.sigma for answer in answers for root in answer.roots)
-    labels = solution.labels(first, is_uncertain)
+    columns = solution.Columns(answers, apart=True)
+    labels = columns.labels
     rows: list[list[Cell]] = []
     for value, answer in zip(values, answers, strict=True):
         complete = yes_or_no(answer.complete)
         for root in answer.roots:
-            rows.append([value, *solution.cells(root), yes_or_no(root.proven), complete])
+            rows.append([value, *columns.cells(root), yes_or_no(root.proven), complete])
         if not answer.roots:
             blanks = [None for _ in labels]
             rows.append([value, *blanks, answer.status.value, complete])

@@ -3,12 +3,14 @@
 from enum import Enum
 
 from eqsolve.present.blocks import Cell, Figure, Formulas, Table, shown, thinned
+from eqsolve.records.formulas import Written
 from eqsolve.records.runs import Run
 from eqsolve.records.slopes import Slope
 from eqsolve.views.notes import with_failure
 
 MOST_UNKNOWNS = 8
 LARGE_JACOBIAN = "The Jacobian is too large to print."
+LARGE_OBJECTIVE = "The swarm minimises the sum of the absolute residuals, which is too long to print."
 LARGE_SYSTEM = "The system is too large to show step by step."
 
 _TITLES = {
@@ -40,6 +42,12 @@ def jacobian(slopes: list[Slope]) -> Formulas:
         rf"\partial f_{slope.equation} / \partial {slope.variable_latex} = {slope.latex}" for slope in slopes
     ]
     return Formulas("The Jacobian, where each f is a left side less its right side", plain, typeset)
+
+
+def objective(sum_of_sizes: Written) -> Formulas:
+    return Formulas(
+        "The swarm minimises the L1 residual", [f"F = {sum_of_sizes.plain}"], [f"F = {sum_of_sizes.latex}"]
+    )
 
 
 def iterations(names: list[str], run: Run) -> Table:

@@ -16,8 +16,8 @@ from eqsolve.model.fluids import PROPERTIES, STATES
 
 _PLAIN: Dimension = {}
 _ROOTS = {"sqrt": Fraction(1, 2), "cbrt": Fraction(1, 3)}
-_KEEP_DIMENSION = ("abs", "min", "max")
-_TAKE_ANY_DIMENSION = ("sign", "atan2")
+_KEEP_DIMENSION = ("abs", "min", "max", "re", "im", "conj")
+_TAKE_ANY_DIMENSION = ("sign", "atan2", "arg")
 
 
 class Mismatch(Exception):
@@ -138,6 +138,9 @@ class Dimensions:
                 return self._power(*parts)
             case "call":
                 return self._call(tree)
+            case "polar":
+                self.require(parts[1], _PLAIN, "an angle is a plain number")
+                return self.of(parts[0])
             case "if":
                 self.of(parts[0])
                 return self.shared(parts[1:])

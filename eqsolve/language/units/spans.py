@@ -106,7 +106,8 @@ def _group_before(tokens: list[Token], at: int) -> int:
 def _style_after(tokens: list[Token], at: int) -> Style | None:
     """Of a square bracket at `at`."""
     before = tokens[at - 1]
-    if before.kind in ("number", "raised") or before.text == "pi":
+    is_imaginary = before.text in ("i", "j") and at > 1 and tokens[at - 2].kind == "number"
+    if before.kind in ("number", "raised", "°") or before.text == "pi" or is_imaginary:
         return Style.BRACKETED
     if before.kind == "name":
         return Style.AFTER_NAME if before.stop < tokens[at].start else None

@@ -3,13 +3,14 @@
 import json
 
 import pytest
+import sympy
 from support import cases, each, strict_json
 
 import eqsolve
 from eqsolve.api.system import source_of
 from eqsolve.present.figures import typeset
 
-COURSEWORK = [case for case in cases("coursework") if not {"complex", "symbolic"} & set(case["needs"])]
+COURSEWORK = cases("coursework")
 ANSWERED = [case for case in COURSEWORK if "roots" in case]
 OPEN_ENDED = ("catenary_tension", "bare_units")
 
@@ -20,6 +21,9 @@ def test_every_root_and_a_true_claim(case):
     assert len(result.roots) == len(case["roots"])
     for wanted in case["roots"]:
         found = [{name: root[name] for name in wanted} for root in result.roots]
+        wanted = {
+            name: complex(*value) if isinstance(value, list) else value for name, value in wanted.items()
+        }
         assert pytest.approx(wanted, rel=case["tolerance"], abs=0) in found
     if "sigma" in case:
         assert result.roots[0].sigma == pytest.approx(case["sigma"], rel=case["tolerance"])
@@ -28,6 +32,17 @@ def test_every_root_and_a_true_claim(case):
     elif case["name"] not in OPEN_ENDED:
         assert result.complete
     assert strict_json(json.dumps(result.to_dict()))["units"] == result.units
+
+
+@each([case for case in COURSEWORK if "formulas" in case])
+def test_formulas(case):
+    found = eqsolve.solve(case["text"], time_limit=60).formulas
+    assert len(found) == len(case["formulas"])
+    for wanted in case["formulas"]:
+        assert any(
+            all(sympy.cancel(each[name] - sympy.S(text)) == 0 for name, text in wanted.items())
+            for each in found
+        )
 
 
 @each([case for case in COURSEWORK if case.get("refused")])

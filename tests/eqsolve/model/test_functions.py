@@ -65,7 +65,7 @@ def defined_points(name):
     return [x for x in GRID if reference(name)(x) is not None]
 
 
-@pytest.mark.parametrize("name", TYPED)
+@pytest.mark.parametrize("name", sorted(TYPED.keys() - {"arg", "im"}))  # see test_complex.py
 def test_value_slope_and_domain_in_every_form(name):
     system = eqsolve.parse(typed(name))
     source = source_of(system)

@@ -26,7 +26,7 @@ SLOW = ("ibex_brent8", "ibex_eco9", "ibex_bellido")  # benchmarks/roots.py check
 
 
 @each([case for case in cases("systems") if case["name"] not in SLOW])
-def test_public_systems(case):
+def test_public_systems(case, by_intervals_alone):
     result = eqsolve.solve(case["equations"], bounds=case["bounds"], time_limit=60)
     found = np.array([[root[name] for name in case["variables"]] for root in result.roots])
     widths = np.minimum(1, [high - low for low, high in map(case["bounds"].get, case["variables"])])
@@ -94,7 +94,7 @@ def test_complete_answers_are_the_nearest_floats(text, expected):
         ("x^2 = 2; x^4 = 4", [(-ROOT2,), (ROOT2,)]),
     ],
 )
-def test_roots_that_cannot_be_proved_are_listed_once(text, expected):
+def test_roots_that_cannot_be_proved_are_listed_once(text, expected, by_intervals_alone):
     result = eqsolve.solve(text)
     assert points(result) == [pytest.approx(root, rel=1e-15, abs=0) for root in expected]
     most = 1e-5 if "cbrt" in text else 1e-7  # the cube root of one rounding error is 8e-6
@@ -173,7 +173,7 @@ def test_the_judge_refuses_holes_asymptotes_and_near_misses(text, point):
         "x^2 = 2; x > sqrt(2)",
     ],
 )
-def test_a_finished_search_lists_no_hole_or_near_miss(text):
+def test_a_finished_search_lists_no_hole_or_near_miss(text, by_intervals_alone):
     result = eqsolve.solve(text, time_limit=math.inf)
     assert result.roots == [] and kinds(result) & {notes.HiddenByRounding, notes.DoubtfulPoint}
 

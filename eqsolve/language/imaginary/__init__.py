@@ -1,0 +1,1 @@
+"""Complex numbers. Each complex unknown becomes two real ones, and each complex equation two real ones."""
