@@ -71,8 +71,12 @@ def _minimal_polynomials(
     return found
 
 
+def _ends(root: Root) -> dict[str, Any]:
+    return dict(root.enclosure or {name: (value, value) for name, value in root.values.items()})
+
+
 def _box(source: Source, root: Root) -> Any:
-    ends = root.enclosure or {name: (value, value) for name, value in root.values.items()}
+    ends = _ends(root)
     return np.column_stack([source.point([pair[end] for pair in ends.values()]) for end in (0, 1)])
 
 
@@ -94,11 +98,7 @@ def with_exact_forms(result: SolveResult, deadline: Deadline) -> SolveResult:
             result.roots, _minimal_polynomials(source, result.roots, deadline), strict=True
         ):
             values = list(root.values.values()) if problem.analytic else source.point(root.values).tolist()
-            ends = (
-                list(root.enclosure.values())
-                if problem.analytic and root.enclosure
-                else _box(source, root).tolist()
-            )
+            ends = list(_ends(root).values()) if problem.analytic else _box(source, root).tolist()
             rows = zip(values, ends, polynomials or [None] * len(values), strict=True)
             targets.append(
                 [Target(value, tuple(pair) if root.proven else None, each) for value, pair, each in rows]

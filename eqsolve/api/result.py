@@ -207,6 +207,9 @@ class _Naming:
         enclosure = None if found.box is None else self.ranges(found.box)
         is_simple = found.proven and self.source.is_polynomial  # interval Newton proves no other kind
         multiplicity = found.multiplicity or (1 if is_simple else None)
+        model = self.source.model
+        if model.complex_names and model.problem.analytic is None:  # it would be that of the two real parts
+            multiplicity = None
         return Root(
             self.values(found.x), self.residual(found.x), found.proven, enclosure, multiplicity=multiplicity
         )

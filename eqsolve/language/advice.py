@@ -4,7 +4,7 @@ import itertools
 from collections import Counter
 from collections.abc import Iterator, Mapping
 
-from eqsolve.language.tree import Statement, Tree, is_from_degrees, show_statement, walk
+from eqsolve.language.tree import LETTERS, Statement, Tree, is_from_degrees, show_statement, walk
 from eqsolve.model.functions import NAMES
 
 _SIGN_REACH = 3  # characters: a + and up to two spaces
@@ -79,9 +79,23 @@ def reading_notes(
     mentions = Counter(tree.text for tree in trees if tree.kind == "name")
     constants = used.difference(unknowns, builtin)
     unused = {name for name in constants if mentions[name] == 1}  # named only where they are defined
+    notes += _imaginary_notes(statements, unknowns, used, builtin)
     notes += _joined_unknown_notes(unknowns, used, unused)
     notes += _joined_constant_notes(unused, set(unknowns))
     return list(dict.fromkeys(notes))  # each once, in order
+
+
+def _imaginary_notes(
+    statements: list[Statement], unknowns: list[str], used: set[str], builtin: set[str]
+) -> Iterator[str]:
+    has_spare = len(used - builtin) > sum(statement.is_equation for statement in statements)
+    for letter in LETTERS:
+        is_suggestive = letter == "j" or "z" in unknowns  # i is as often a current or a rate
+        if letter in unknowns and has_spare and is_suggestive:
+            yield f"{letter} is read as an unknown; write 1{letter} for the imaginary unit."
+        for name in unknowns[:_MOST_NAMES] if letter in builtin else ():
+            if len(name) == 2 and name.startswith(letter) and name[1].isalpha():
+                yield f"{name} is read as one unknown; write {letter}*{name[1]} for a product."
 
 
 def _radian_notes(calls: list[Tree], statements: list[Statement]) -> Iterator[str]:

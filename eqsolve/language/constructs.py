@@ -47,7 +47,15 @@ class ConstructParser(BigOperators):
         if self.next.kind != "∠":
             return size
         self.take()
+        is_bracketed = self.next.kind == "("
         angle = self.signed(self.power)
+        if self.next.kind == "name" and self.next.text.startswith("deg"):
+            raise self.place(self.next).error(f"write this angle as {show(angle)}°.")
+        if angle.kind == "power" and not (is_bracketed and self.previous.kind == ")"):
+            base, exponent = (show(part, ("sum", "product")) for part in angle.parts)
+            raise self.two_readings(
+                first, f"({show(size)}∠{base})^{exponent}", f"{show(size)}∠({base}^{exponent})"
+            )
         if self.next.kind == "unit" and not unit_of(self.next.text).dimension:
             angle = self.with_unit(first, angle)
         if self.previous.kind in ("number", "name") and (

@@ -78,22 +78,27 @@ class Script:
         is_complex = is_complex or self.has_polar or declares_complex(self.lines)
         letter = imaginary_letter(self.lines, is_complex)
         if letter is None or letter in given:
-            return self._with_or_without_units(self.lines, build, given)
+            return self._with_or_without_units(self.lines, build, given, prefers_units=self.has_polar)
         with contextlib.suppress(InputError):
             plain = self._with_or_without_units(self.lines, build, given)
             if plain.spare_unknowns <= 0:
                 return plain
         lines = [with_unit_last(line) for line in self.lines] if letter == "j" else self.lines
         return self._with_or_without_units(
-            lines, lambda reading: build(reading._replace(letter=letter)), given
+            lines, lambda reading: build(reading._replace(letter=letter)), given, prefers_units=True
         )
 
     def _with_or_without_units(
-        self, lines: list[Line], build: Callable[[Reading], M], given: Mapping[str, object]
+        self,
+        lines: list[Line],
+        build: Callable[[Reading], M],
+        given: Mapping[str, object],
+        prefers_units: bool = False,
     ) -> M:
+        """Beside complex values, V = 120 V is never taken for an equation that makes V zero."""
         symbols = {name: None for statement in self.others for name in statement.symbols}
         units = Units(lines, {**symbols, **given})
-        if units.are_needed:
+        if units.are_needed or (prefers_units and units.are_shaped):
             return self._with(units, units.taken(), build)
         try:
             plain = self._with(units, [], build)

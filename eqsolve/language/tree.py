@@ -6,6 +6,7 @@ from typing import NamedTuple
 from eqsolve.language.tokens import Place
 
 INFINITY = ("inf", "Inf", "oo", "infinity")
+LETTERS = ("i", "j")  # that can be the imaginary unit
 BOUND_MARK = "#"  # parts the typed name of a bound variable from what makes it unique
 _LOOSER_THAN_FACTOR = ("sum", "product", "quantity", "polar", "imaginary")
 

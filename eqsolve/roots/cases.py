@@ -76,7 +76,7 @@ def merged(parts: list[Findings]) -> Findings:
     are_apart = True
     for part in parts:
         are_apart = are_apart and _apart(roots, list(part.roots))
-        roots += part.roots
+        roots += [root._replace(multiplicity=None) for root in part.roots]  # another case may meet it there
     if not are_apart:
         roots = [Found(x) for x in np.unique([root.x for root in roots], axis=0)]
     remarks = {

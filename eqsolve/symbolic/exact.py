@@ -4,15 +4,17 @@ A form that algebra derived must make the residuals vanish far beyond their fine
 guessed from the digits must cancel symbolically.
 """
 
+import contextlib
 import functools
+import math
 from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple
 
 import sympy
 
 from eqsolve.core.clock import Deadline
-from eqsolve.model.folding import bits
-from eqsolve.model.problem import Problem
+from eqsolve.model.precise import Evaluator, Undefined, tie_bits
+from eqsolve.model.problem import IMAGINARY_UNIT, Problem
 from eqsolve.symbolic import candidates
 from eqsolve.symbolic.attempts import Attempts, number_of
 from eqsolve.symbolic.to_sympy import to_sympy
@@ -20,7 +22,7 @@ from eqsolve.symbolic.to_sympy import to_sympy
 _MOST_OPERATIONS = 24
 _LONGEST = 90  # characters
 _DIGITS = 40  # for placing a form in an enclosure
-_CHECKING_DIGITS = 300  # and one more for each bit of the longest number in the equations
+_DEPTH_BITS = 512
 _UNPROVEN_REACH = 1e-13  # relative
 _MOST_UNKNOWNS_AT_ONCE = 8
 
@@ -57,6 +59,23 @@ def _cancels(expression: Any) -> bool:
     return expression == 0 or sympy.simplify(expression) == 0
 
 
+def _checking_digits(problem: Problem, values: list[complex]) -> int | None:
+    """So many that no detail of the equations can hide beyond them. None if that is out of reach."""
+    g = problem.graph
+    constants = [node for node in g.reachable(problem.nodes) if g.is_constant(node)]
+    try:
+        depth = Evaluator(g, [g.zero, *constants], (), _DEPTH_BITS).depth((), {})
+    except Undefined:
+        return None
+    is_real = IMAGINARY_UNIT not in (g.forms[node].label for node in g.reachable(problem.nodes))
+    if is_real and not any(value.imag for value in values):
+        evaluate = Evaluator(g, problem.nodes, problem.unknowns, _DEPTH_BITS)
+        with contextlib.suppress(Undefined):  # a root on the edge of a domain may be rounded out of it
+            depth = max(depth, evaluate.depth([evaluate.mp.mpf(value.real) for value in values], {}))
+    bits = tie_bits(depth)
+    return None if bits is None else math.ceil(bits * math.log10(2))
+
+
 class _Finder:
     def __init__(self, problem: Problem, is_complex: bool, deadline: Deadline) -> None:
         g = problem.graph
@@ -69,9 +88,8 @@ class _Finder:
         self.conditions = [
             (node, each.relation) for node, each in zip(nodes, problem.conditions, strict=True)
         ]
-        forms = [g.forms[node] for node in g.reachable(problem.nodes)]
-        numbers = [form.number for form in forms] + [q for form in forms for _, q in form.pairs]
-        self.digits = _CHECKING_DIGITS + max(map(bits, numbers))
+        self.problem = problem
+        self.digits = 0  # that are checked, for the root in hand
         self.of_polynomial = functools.cache(
             lambda terms: self.attempt(lambda: candidates.of_polynomial(list(terms)), ())
         )
@@ -176,6 +194,10 @@ class _Finder:
     def forms(self, values: list[Target]) -> list[Any]:
         targets = dict(zip(self.symbols, values, strict=True))
         forms: Forms = {}
+        digits = self.attempt(lambda: _checking_digits(self.problem, [each.value for each in values]), None)
+        if digits is None:
+            return [None] * len(values)
+        self.digits = digits
         is_counted = all(target.polynomial for target in values)
         steps = (
             [self._from_polynomials]

@@ -33,7 +33,19 @@ class _ForSympy(StrPrinter):
         return name if name.isidentifier() and not is_taken else f"Symbol({name!r})"
 
 
+def _with_odd_roots(product: Any) -> Any:
+    """In the equation language x^(1/3) is the real root, for which SymPy needs sign(x) |x|^(1/3)."""
+    for power in product.args:
+        base, exponent = power.as_base_exp()
+        is_odd = exponent.is_Rational and exponent.p % 2 and exponent.q % 2
+        if is_odd and isinstance(base, sympy.Abs) and sympy.sign(*base.args) in product.args:
+            others = (each for each in product.args if each not in (power, sympy.sign(*base.args)))
+            return sympy.Mul(*others, base.args[0] ** exponent)
+    return product
+
+
 def written(expression: Any) -> Written:
+    expression = expression.replace(lambda part: part.is_Mul, _with_odd_roots)
     plain = _ForPeople({"full_prec": False}).doprint(expression).replace("**", "^")
     names = {symbol: latex.name(symbol.name) for symbol in expression.free_symbols if "(" not in symbol.name}
     return Written(plain, sympy.latex(expression, symbol_names=names, imaginary_unit="j", ln_notation=True))

@@ -29,7 +29,11 @@ def exact_forms(roots: list[Root], forms: list[dict[str, Written]]) -> list[Bloc
         start, latex_start = _numbered("root", number, len(roots))
         for name, form in named.items():
             decimal = shown(root[name], _DIGITS)
-            is_same = decimal == form.plain
+            is_same = form.plain.replace("*", "") in (
+                decimal,
+                decimal.removesuffix(" + 0j"),
+                decimal.replace(" 1j", " j"),
+            )
             plain.append(f"{start}{name} = {form.plain}" + ("" if is_same else f" = {decimal}"))
             digits = " ".join(map(latex.number, decimal.removesuffix("j").split()))
             beside = rf" \approx {digits}" + (r"\,j" if decimal.endswith("j") else "")
@@ -89,7 +93,9 @@ def formula_notes(found: Rearrangement, model: Model) -> list[str]:
     if found.branches and found.is_periodic:
         notes.append("The equations are periodic: whole periods can be added, and are left out.")
     if found.branches and model.free and model.units:
-        notes.append("The numbers in a formula are in SI, and so must its parameters be.")
+        given = [f"{name} in {model.units[name]}" for name in model.targets if model.units.get(name)]
+        result = f"It then gives {listed(given)}." if given else "So is its result."
+        notes.append(f"A formula's parameters must be in SI. {result}")
     if found.was_stopped:
         notes.append("SymPy was stopped before it had finished. A longer time limit may help.")
     equations = len(set(map(id, model.equations)))

@@ -168,7 +168,10 @@ class ComplexBuilder(Builder):
 
     def problem(self, names: list[str], unknowns: set[str]) -> tuple[Problem, list[Statement]]:
         problem, equations = super().problem(names, unknowns)
-        return dataclasses.replace(problem, analytic=self._analytic(problem, names, unknowns)), equations
+        analytic = self._analytic(problem, names, unknowns)
+        if self.declared.targets and self.free and analytic is None:
+            self.notes.append("The parameters are taken as real.")
+        return dataclasses.replace(problem, analytic=analytic), equations
 
     def model(self, typed: list[Statement]) -> Model:
         model = super().model(typed)

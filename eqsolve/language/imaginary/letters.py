@@ -4,9 +4,8 @@ import re
 from collections.abc import Iterator
 
 from eqsolve.language.tokens import SIGNS, Line, Token
-from eqsolve.language.tree import Tree
+from eqsolve.language.tree import LETTERS, Tree
 
-LETTERS = ("i", "j")
 _UNIT_FIRST = re.compile(r"j(\d+)")
 
 

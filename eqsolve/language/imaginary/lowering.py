@@ -11,7 +11,8 @@ from eqsolve.language.units.catalogue import unit_of
 from eqsolve.model import limits
 from eqsolve.model.algebra import Rational, Term
 from eqsolve.model.graph import Graph, NotRepresentable
-from eqsolve.model.problem import IMAGINARY_UNIT
+from eqsolve.model.precise import sign_of
+from eqsolve.model.problem import IMAGINARY_UNIT, holds
 
 _OPERATIONS = {"+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv}
 _NOT_ANALYTIC = (*REAL_VALUED, "conj")
@@ -40,11 +41,14 @@ class ComplexLowering(Lowering):
         if any(map(self.is_complex, tree.parts)) or (tree.kind == "call" and tree.text not in FUNCTIONS):
             return False
         parts = [self.lower(part) for part in tree.parts]
+        as_real = Lowering(self.graph, self.values)
         try:
-            Lowering(self.graph, self.values).combined(tree, parts)
+            as_real.combined(tree, parts)
+            # Floats take cos(1e-10) - 1 for zero, so each condition is decided exactly.
+            constant = (each for each in as_real.recorder.conditions if self.graph.is_constant(each.node))
+            return not all(holds(sign_of(self.graph, each.node), each.relation) for each in constant)
         except (NotRepresentable, InputError):
             return True
-        return False
 
     def is_complex(self, tree: Tree) -> bool:
         if id(tree) not in self._known:

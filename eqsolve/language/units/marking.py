@@ -100,6 +100,11 @@ class Units:
         return any(span.style is Style.BRACKETED for span in self._real)
 
     @property
+    def are_shaped(self) -> bool:
+        """Whether something stands just as a unit would, whatever the other names."""
+        return any(span.style in (Style.BRACKETED, Style.BARE) for span in self._real)
+
+    @property
     def are_likely(self) -> bool:
         """Whether some unit would be an unknown that stands nowhere else."""
         return any(

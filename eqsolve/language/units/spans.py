@@ -13,6 +13,7 @@ _IN_A_UNIT = ("name", "number", "raised", "°", "%", "*", "/", "^", "-", "(", ")
 _IN_A_NUMBER = ("number", "raised", "*", "/", "^", "-", "+", "{", "}")
 _ENDS_A_NUMBER = ("number", "raised", "}")
 _BOUNDARIES = (*RELATIONS, *SEPARATORS, "±", "for", "if", "else", "or", "end")
+_ANGLE_TOKENS = 3  # ∠, a sign and a number
 _SCALES = ("C", "F", "K", "R")
 _PLAIN_SPELLINGS = {"{": "(", "}": ")"}
 
@@ -50,6 +51,9 @@ class Span(NamedTuple):
     def number(self) -> str:
         """The number before it, for messages."""
         before = self.line.tokens[self.first - 1]
+        start = _number_starts(self.line.tokens, self.first)
+        if start is not None and _is_numeric(self.line.tokens, self.first - 1):
+            return f"({self.line.source[self.line.tokens[start].start : before.stop]})"
         return before.text if before.kind == "number" else "1"
 
     @property
@@ -123,17 +127,29 @@ def _style_after(tokens: list[Token], at: int) -> Style | None:
     return Style.AFTER_GROUP if before.kind != "]" else None
 
 
+def _is_numeric(tokens: list[Token], at: int) -> bool:
+    """Whether a token that is no digit belongs to a complex number, as in 4j and 10∠30°."""
+    token = tokens[at]
+    before = tokens[max(at - 1, 0)]
+    if token.kind == "°":
+        return any(each.kind == "∠" for each in tokens[max(at - _ANGLE_TOKENS, 0) : at])
+    return token.kind == "∠" or (
+        token.text in ("i", "j") and before.kind == "number" and before.stop == token.start
+    )
+
+
 def _number_starts(tokens: list[Token], at: int) -> int | None:
     """The index of the first token of the number, or list of numbers, that ends before `at`."""
-    if tokens[at - 1].kind not in (*_ENDS_A_NUMBER, ")", "]"):
+    ends_complex = _is_numeric(tokens, at - 1) and tokens[at - 1].kind != "∠"
+    if tokens[at - 1].kind not in (*_ENDS_A_NUMBER, ")", "]") and not ends_complex:
         return None
     while at:
         if tokens[at - 1].kind in (")", "]"):
             opening = _group_before(tokens, at)
-            if any(token.kind == "name" for token in tokens[opening:at]):
+            if any(tokens[k].kind == "name" and not _is_numeric(tokens, k) for k in range(opening, at)):
                 return None
             at = opening
-        elif tokens[at - 1].kind in _IN_A_NUMBER:
+        elif tokens[at - 1].kind in _IN_A_NUMBER or _is_numeric(tokens, at - 1):
             at -= 1
         else:
             break
@@ -197,6 +213,8 @@ def _span_at(line: Line, at: int) -> Span | None:
         whole = _bare(line, at)  # as in 5 °C/min
         is_compound = whole is not None and whole.spelling() is not None and style is Style.SCALE
         return Span(line, at, whole.stop if whole and is_compound else at + 2, style)
+    if _is_numeric(tokens, at) and tokens[at + 1].kind == "name":  # in 4j ohm, the unit starts later
+        return None
     return _bare(line, at) if token.kind == "name" or _opens_rate(tokens, at) else None
 
 

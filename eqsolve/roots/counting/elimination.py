@@ -18,15 +18,59 @@ from eqsolve.roots.counting.solutions import Solution
 
 Monomial: TypeAlias = tuple[int, ...]
 
-_BASIS_LIMITS = (80, 600, 6000)  # polynomials, terms and bits; the computation cannot be interrupted
+# Limits on a basis, which keep each step short.
+_MOST_POLYNOMIALS = 150
+_MOST_TERMS = 600
+_MOST_COEFFICIENT_BITS = 12_000
 _MOST_SOLUTIONS = 100
 _MOST_BITS = 4096
 _FORMS = (2, 3, 5, 11, 29, 101)  # each gives the form x + c y + c^2 z + ...
 _SELECTING_BITS = 256
 
 
+def _is_too_large(basis: list[Any]) -> bool:
+    latest = basis[-1]
+    bits = max(coefficient.bit_length() for coefficient in latest.coeffs())
+    return len(basis) > _MOST_POLYNOMIALS or len(latest) > _MOST_TERMS or bits > _MOST_COEFFICIENT_BITS
+
+
+def _completed(ring: Ring, basis: list[Any], context: Any) -> Any:
+    """Buchberger's algorithm with both his criteria. python-flint's own cannot be stopped."""
+    from flint import fmpz_mpoly_vec
+
+    leading = [each.monomial(0) for each in basis]
+    waiting = set(itertools.combinations(range(len(basis)), 2))
+
+    def multiple(pair: tuple[int, int]) -> Monomial:
+        return tuple(map(max, leading[pair[0]], leading[pair[1]]))
+
+    def is_needless(i: int, j: int) -> bool:
+        are_coprime = not any(map(min, leading[i], leading[j]))
+        between = (
+            k for k, each in enumerate(leading) if k not in (i, j) and _divides(each, multiple((i, j)))
+        )
+        return are_coprime or any(
+            waiting.isdisjoint((min(k, end), max(k, end)) for end in (i, j)) for k in between
+        )
+
+    while waiting:
+        ring.deadline.check()
+        i, j = min(waiting, key=lambda pair: (sum(multiple(pair)), pair))
+        waiting.remove((i, j))
+        if is_needless(i, j):
+            continue
+        rest = basis[i].spoly(basis[j]).reduction_primitive_part(fmpz_mpoly_vec(basis, context))
+        if not rest.is_zero():
+            waiting |= {(k, len(basis)) for k in range(len(basis))}
+            basis.append(rest)
+            leading.append(rest.monomial(0))
+            if _is_too_large(basis):
+                raise OutOfReach
+    return fmpz_mpoly_vec(basis, context)
+
+
 def _groebner(ring: Ring, polynomials: list[Any]) -> list[Any]:
-    from flint import fmpq_poly, fmpz_mpoly_ctx, fmpz_mpoly_vec
+    from flint import fmpq_poly, fmpz_mpoly_ctx
 
     whole = fmpz_mpoly_ctx.get(ring.context.names(), "degrevlex")
     cleared = [
@@ -34,12 +78,8 @@ def _groebner(ring: Ring, polynomials: list[Any]) -> list[Any]:
         for each in polynomials
         if not each.is_zero()
     ]
-    generators: Any = fmpz_mpoly_vec(cleared, whole)
-    basis, is_complete = generators.buchberger_naive(limits=_BASIS_LIMITS)
-    ring.deadline.check()
-    if not is_complete:
-        raise OutOfReach
-    return [ring.context.from_dict(each.to_dict()) for each in basis.autoreduction()]
+    basis = _completed(ring, cleared, whole).autoreduction()
+    return [ring.context.from_dict(each.to_dict()) for each in basis]
 
 
 def _divides(one: Monomial, other: Monomial) -> bool:
@@ -98,7 +138,10 @@ class _Quotient:
         for variable, matrix in zip(self.ring.context.gens(), self.matrices, strict=True):
             whole = matrix.charpoly()
             simple = whole // whole.gcd(whole.derivative())
-            added.append(self._reduced(sum(weight * variable**k for k, weight in enumerate(simple.coeffs()))))
+            value = 0 * variable
+            for weight in reversed(simple.coeffs()):  # a high power, reduced at once, takes many seconds
+                value = self._reduced(value * variable + weight)
+            added.append(value)
         return _Quotient(self.ring, [*self.basis, *added])
 
     def in_terms_of(self, form: Any) -> list[Any]:

@@ -132,3 +132,72 @@ def test_the_objective_expression_is_the_objective():
 def test_a_plain_solve_does_not_import_sympy():
     code = "import sys, eqsolve; print(eqsolve.solve('z^3 = 2j')); sys.exit('sympy' in sys.modules)"
     assert "3 roots" in subprocess.check_output([sys.executable, "-c", code], text=True)
+
+
+def test_a_root_that_squaring_adds_is_no_form_however_near():
+    (root,) = eqsolve.solve("x - 1 = erfc(27)*sqrt(x)", exact=True).roots
+    form = root.exact["x"]
+    assert form is None or (form - 1).evalf(30, maxn=2000) > 0
+
+
+def test_a_constant_that_is_barely_negative_has_an_imaginary_root():
+    (root,) = eqsolve.solve("z = 1e20*sqrt(cos(1e-10) - 1); abs(z) > 1", complex=True).roots
+    assert root["z"] == pytest.approx(1e10j / 2**0.5)
+
+
+def test_a_root_where_two_cases_meet_has_no_multiplicity():
+    assert eqsolve.solve("if(x > 0, x - x^2, x^3) = 0").roots[0].multiplicity is None
+
+
+def branches(text):
+    result = eqsolve.solve(text, time_limit=60)
+    return [formula for branch in result.formulas for formula in branch.values()], " ".join(result.notes)
+
+
+def test_an_odd_root_is_one_real_branch():
+    (formula,), notes = branches("y = x^3; solve for x")
+    assert formula.subs("y", -8) == -2 and formula.subs("y", 27) == 3 and not notes
+
+
+def test_lost_precision_is_not_taken_for_a_failing_branch():
+    (_,), notes = branches("F = P*(1 + r)^n; solve for r; F, P, n > 0")
+    assert "only for some values" not in notes
+
+
+def test_a_branch_is_moved_into_its_range_by_whole_periods():
+    (formula,), _ = branches("tan(t) = a; pi/2 < t < 3pi/2; solve for t")
+    assert formula == sympy.pi + sympy.atan(sympy.Symbol("a"))
+
+
+def test_a_formula_names_the_unit_that_it_gives():
+    assert "gives t in ms" in branches("R = 2 [kohm]; t = R*C; solve for t; t = ? [ms]")[1]
+
+
+def test_an_unproven_complex_root_can_have_a_form():
+    assert forms("x^2 + 2e*x + exp(2) = 0", complex=True) == [-sympy.E]
+
+
+@pytest.mark.parametrize(
+    "text", ["V = 120∠0° V; Z = 10 ohm; V = I*Z", "Z = 3+4j ohm; U = 10 V; I = U/Z", "V = 2∠30°^2"]
+)
+def test_an_unclear_phasor_is_refused(text):
+    with pytest.raises(eqsolve.InputError):
+        eqsolve.solve(text)
+
+
+def test_bare_units_follow_complex_values():
+    (root,) = eqsolve.solve("U = 10∠90 deg; Z = (3+4j) ohm; U*1 [V] = I*Z").roots
+    assert root["I"] == pytest.approx(10j / (3 + 4j))
+
+
+def test_multiple_roots_of_a_system_of_degree_30_are_counted():
+    result = eqsolve.solve("(x-y+1)^2*((x-y+1)^2+1)^2 = 0; (2x+y+7)^2*(2x+y-2)^3 = 0")
+    assert result.complete and [root.multiplicity for root in result.roots] == [4, 6]
+
+
+def test_a_conjugate_gives_no_multiplicity():
+    assert eqsolve.solve("complex z; (z-1)^2*conj(z-2) = 0").roots[0].multiplicity is None
+
+
+def test_a_lone_j_gets_advice():
+    assert "write 1j" in " ".join(eqsolve.solve("120 = I*(10 + j*18)").notes)
