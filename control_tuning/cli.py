@@ -1,6 +1,9 @@
 """The command `pidtune`."""
 
 import argparse
+import dataclasses
+import itertools
+import re
 import sys
 from collections.abc import Sequence
 from typing import Any
@@ -16,24 +19,47 @@ examples:
   pidtune "exp(-2s)/(10s+1)"                          robust PID gains
   pidtune "exp(-2s)/(10s+1)" --controller pi --ms 1.4 --compare
   pidtune "1/(s+1)^3" --gains 2,1,0.5                 judge your own gains
+  pidtune "exp(-2s)/(10s+1)" --form arduino           for that controller's own law
+  pidtune "1.6 <= K <= 2.4" "K*exp(-2s)/(10s+1)"      for a plant that varies
   pidtune --data step.csv --sample-time 1 --export pid.c
   pidtune --preset servo                              the servo experiment of Du et al.
 
-Finds PID gains for a plant in s, with exact dead time and limits on robustness."""
+Finds PID gains for a plant, with exact dead time and limits on robustness."""
 _LIMITS = {
     "ms": "peak sensitivity (1.6)",
     "mt": "peak complementary sensitivity",
     "overshoot": "in percent (10 with the cost balanced)",
     "settling": "time to stay within 2%%",
+    "rise_time": "from 10 to 90%%",
+    "load_peak": "the largest output after a unit load step",
+    "max_control": "the largest control signal after the setpoint step",
     "bandwidth": "gain crossover in rad/s (derived from the plant)",
     "noise_gain": "the controller's high-frequency gain",
     "phase_margin": "at least, in degrees",
     "gain_margin": "at least, as a ratio, in both directions",
 }
+_FORMS = (
+    "parallel (the default), standard, series, band, simulink, siemens, rockwell, arduino, simple-pid, "
+    "marlin, klipper, esphome or wpilib"
+)
+_FIXED_WEIGHTS = "--setpoint-weights-are"
+_PAIR = re.compile(r"[-+\d.eE ]+(,[-+\d.eE ]+)+")
 _LOOP = ("preset", "controller", "cost", "delay", "sample_time", "limit", "anti_windup", "step")
+_LAW = ("also", "form", "span", "derivative_on")
 _WEIGHTED = ("weights", "box", "horizon", "penalty")
 _SEARCH = ("filter", "setpoint_weights", "polish", "rng", "runs", "workers")
 _DATA = ("columns", "model", "input_before", "time_unit")
+
+
+class _Parser(command.Parser):
+    def read(self, argv: Sequence[str]) -> argparse.Namespace:
+        """--setpoint-weights takes a value only if a pair follows, since a plant may follow it too."""
+        typed = list(argv)
+        for at, (argument, following) in enumerate(itertools.pairwise([*argv, ""])):
+            flag, equals, value = argument.partition("=")
+            if flag == "--setpoint-weights" and (equals or _PAIR.fullmatch(following)):
+                typed[at] = _FIXED_WEIGHTS + equals + value
+        return super().read(typed)
 
 
 def _limit(argument: str) -> float | list[float]:
@@ -54,24 +80,43 @@ def _flag(keyword: str) -> str:
     return "--" + keyword.replace("_", "-")
 
 
-def _add_loop_options(parser: command.Parser) -> None:
-    add = parser.add_argument_group("the loop").add_argument
-    add("plant", nargs="*", type=text, metavar="PLANT", help="a transfer function in s, after any constants")
+def _setting(word: str) -> float | str:
+    return word if word.upper() in ("DIRECT", "REVERSE") else number(word)
+
+
+def _settings(argument: str) -> list[float | str]:
+    return [_setting(word) for word in words(argument)]
+
+
+def _add_plant_options(parser: command.Parser) -> None:
+    add = parser.add_argument_group("the plant").add_argument
+    add("plant", nargs="*", type=text, metavar="PLANT", help="in s, in z or as matrices, after any constants")
+    add("--also", type=text, action="append", metavar="PLANT", help="another that the gains must serve")
     add("--preset", type=text, metavar="servo", help="a ready-made experiment in place of a plant")
     add("--delay", type=number, metavar="SECONDS", help="dead time to add to the plant")
-    add("--controller", type=text, metavar="pid", help="pid (the default), pi, pd or p")
-    add("--filter", type=number, metavar="N", help="the derivative filter is tf = kd/(kp N) (10)")
-    add("--setpoint-weights", action="store_true", default=None, help="tune b and c too")
-    add("--sample-time", type=number, metavar="SECONDS", help="for a digital loop")
     add(
         "--limit",
         type=_limit,
         metavar="LOW,HIGH",
         help="the actuator's range from the operating point; or +-X",
     )
-    add("--anti-windup", action=argparse.BooleanOptionalAction, help="(on, except in the servo preset)")
     add("--step", type=number, metavar="SIZE", help="the setpoint step, for use with --limit (1)")
-    add("--gains", type=numbers, metavar="KP,KI,KD[,TF,B,C]", help="judge these gains instead of tuning")
+
+
+def _add_controller_options(parser: command.Parser) -> None:
+    add = parser.add_argument_group("the controller").add_argument
+    add("--form", type=text, metavar="NAME", help=f"its law and its settings: {_FORMS}")
+    add("--span", type=numbers, metavar="PV,OUT", help="the spans, for band and rockwell")
+    add("--controller", type=text, metavar="pid", help="pid (the default), pi, pd or p")
+    add("--sample-time", type=number, metavar="SECONDS", help="for a digital loop")
+    add("--filter", type=number, metavar="N", help="the derivative filter is tf = kd/(kp N) (10)")
+    add("--derivative-on", type=text, metavar="error", help="error (the default), or measurement")
+    add(
+        "--setpoint-weights", action="store_true", default=None, help="tune b and c too; or fix them with B,C"
+    )
+    add(_FIXED_WEIGHTS, type=numbers, dest="setpoint_weights", help=argparse.SUPPRESS)
+    add("--anti-windup", action=argparse.BooleanOptionalAction, help="(on, except in the servo preset)")
+    add("--gains", type=_settings, metavar="KP,KI,KD[,TF,B,C]", help="judge these, or the settings of --form")
     add(
         "--export",
         type=text,
@@ -115,8 +160,9 @@ def _add_weighted_options(parser: command.Parser) -> None:
 
 
 def _parser() -> command.Parser:
-    parser = command.Parser("pidtune", _EXAMPLES)
-    _add_loop_options(parser)
+    parser = _Parser("pidtune", _EXAMPLES)
+    _add_plant_options(parser)
+    _add_controller_options(parser)
     _add_data_options(parser)
     _add_limit_options(parser)
     _add_search_options(parser)
@@ -125,21 +171,25 @@ def _parser() -> command.Parser:
     return parser
 
 
-def _own_gains(arguments: argparse.Namespace) -> "control_tuning.PID":
-    values = arguments.gains
+def _parallel_gains(values: list[Any], ratio: float | None) -> "control_tuning.PID":
     if len(values) > 6:
         raise InputError("--gains takes at most six numbers: kp,ki,kd,tf,b,c.")
+    if ratio is None:
+        return control_tuning.PID(*values)
+    if len(values) != 3 or values[0] == 0:
+        raise InputError("--filter sets tf = kd/(kp N), so give --gains as kp,ki,kd with kp not zero.")
+    gains = control_tuning.PID(*values)
+    return dataclasses.replace(gains, tf=abs(gains.td) / real("--filter", ratio, above=0, infinite=True))
+
+
+def _judged(plant: Any, arguments: argparse.Namespace, loop: dict[str, Any]) -> "control_tuning.Tuning":
     if arguments.compare or given(arguments, "method", "setpoint_weights"):
         raise InputError(
             "--gains judges the gains given, so --compare, --method and --setpoint-weights do not apply."
         )
-    if arguments.filter is None:
-        return control_tuning.PID(*values)
-    if len(values) != 3 or values[0] == 0:
-        raise InputError("--filter sets tf = kd/(kp N), so give --gains as kp,ki,kd with kp not zero.")
-    kp, ki, kd = values
-    ratio = real("--filter", arguments.filter, above=0, infinite=True)
-    return control_tuning.PID(kp, ki, kd, tf=abs(kd / kp) / ratio)
+    if arguments.form is None:
+        return control_tuning.evaluate(plant, _parallel_gains(arguments.gains, arguments.filter), **loop)
+    return control_tuning.evaluate(plant, arguments.gains, filter=arguments.filter, **loop)
 
 
 def _check(arguments: argparse.Namespace) -> None:
@@ -157,7 +207,9 @@ def _check(arguments: argparse.Namespace) -> None:
         check_target(arguments.export, (".c", ".h", ".py"))
         if arguments.compare:
             raise InputError("--export writes one controller, so leave out --compare.")
-        is_digital = arguments.sample_time or arguments.preset or arguments.cost == "weighted"
+        is_digital = (
+            arguments.sample_time or arguments.preset or arguments.form or arguments.cost == "weighted"
+        )
         if not is_digital:
             raise InputError("--export writes a digital controller, so add --sample-time SECONDS.")
 
@@ -182,7 +234,7 @@ def _export(tuning: "control_tuning.Tuning", path: str) -> None:
 def _job(arguments: argparse.Namespace) -> tuple[Any, bool]:
     """The result to show, and whether it is a success."""
     _check(arguments)
-    loop = given(arguments, *_LOOP, *_WEIGHTED, *_LIMITS)
+    loop = given(arguments, *_LOOP, *_LAW, *_WEIGHTED, *_LIMITS)
     search = _search_keywords(arguments)
     plant: Any = "\n".join(arguments.plant) if arguments.plant else None
     if arguments.data is not None:
@@ -190,7 +242,7 @@ def _job(arguments: argparse.Namespace) -> tuple[Any, bool]:
         if not plant.responds:
             return plant, False
     if arguments.gains:
-        tuning = control_tuning.evaluate(plant, _own_gains(arguments), **loop)
+        tuning = _judged(plant, arguments, loop)
     elif arguments.compare:
         comparison = control_tuning.compare(plant, **loop, **search)
         return comparison, comparison.rows[0]["feasible"]

@@ -102,7 +102,7 @@ def test_equation_files(path, run):
     (line,) = re.findall("# Run: (.*)", path.read_text("utf-8"))
     execute(line, run)
     result = eqsolve.solve(path.read_text("utf-8"))
-    assert result.roots and result.complete != ("Water" in path.read_text("utf-8"))
+    assert result.roots and result.complete != (path.name == "steam_cycle.txt")  # fluids have no proof
 
 
 @by_name("path", sorted((ROOT / "examples").glob("*.py")))

@@ -7,14 +7,17 @@ from typing import Any
 import numpy as np
 
 from control_tuning.api import servo
+from control_tuning.api.devices import read_device, read_form, read_weights
 from control_tuning.api.fit import Fit, record_of
 from control_tuning.api.keywords import Keywords, checked_sample_time, given_or, numbers
 from control_tuning.assess.costs import NAMED_COSTS, Cost, OwnCost
 from control_tuning.assess.task import Task
 from control_tuning.design.minimiser import Settings
-from control_tuning.exchange.reading import read_plant
+from control_tuning.exchange.reading import read_family
+from control_tuning.model.family import Family
+from control_tuning.model.forms import Form, Meaning
 from control_tuning.model.limits import KINDS, Limit
-from control_tuning.model.loop import Actuator, Loop
+from control_tuning.model.loop import UP_TO_LIMIT, WINDS_UP, Actuator, Loop
 from control_tuning.model.plant import Plant
 from control_tuning.model.process import Process
 from control_tuning.model.scales import default_bandwidth
@@ -28,6 +31,7 @@ _MS = 1.6
 _OVERSHOOT = 10.0  # percent
 _ROLL_OFF = 3  # times the bandwidth
 _FILTER = 10.0
+_MOST_PLANTS = 100
 # The range of each limit that is not simply above zero.
 _RANGES: dict[str, dict[str, Any]] = {
     "ms": {"least": 1.0},
@@ -37,7 +41,7 @@ _RANGES: dict[str, dict[str, Any]] = {
 }
 
 
-def _actuator(keywords: Keywords) -> Actuator:
+def _actuator(keywords: Keywords, form: Form) -> Actuator:
     limit = given_or(keywords.limit, math.inf)
     if np.ndim(limit) == 0:
         high = real("limit", limit, above=0, infinite=True)
@@ -48,16 +52,36 @@ def _actuator(keywords: Keywords) -> Actuator:
         raise InputError(
             "limit is measured from the operating point, so it needs low <= 0 <= high and low < high."
         )
-    return Actuator(low, high, bool(given_or(keywords.anti_windup, True)))
+    usual = UP_TO_LIMIT if given_or(keywords.anti_windup, True) else WINDS_UP
+    return Actuator(low, high, given_or(form.anti_windup, usual))
 
 
-def _loop(plant: Plant, keywords: Keywords, default_sample_time: float) -> Loop:
-    h = default_sample_time if keywords.sample_time is None else checked_sample_time(keywords.sample_time)
-    process = Process(plant, h)
+def _further_plants(also: Any) -> list[Any]:
+    if also is None:
+        return []
+    if not isinstance(also, list | tuple):
+        return [also]
+    if len(also) >= _MOST_PLANTS:
+        raise InputError(f"There can be at most {_MOST_PLANTS} plants. Give the constants ranges instead.")
+    return list(also)
+
+
+def _families(plant: Any, keywords: Keywords, sample_time: float | None) -> list[Family]:
+    families = [read_family(plant, keywords.delay, sample_time)]
+    for number, other in enumerate(_further_plants(keywords.also), 2):
+        try:
+            families.append(read_family(other, keywords.delay, sample_time))
+        except InputError as error:
+            raise InputError(f"Plant {number} (also): {error}") from None
+    return families
+
+
+def _loops(plants: list[Plant], keywords: Keywords, form: Form, h: float) -> tuple[Loop, ...]:
     step = real("step", given_or(keywords.step, 1.0))
     if step == 0:
         raise InputError("step is the size of the setpoint change, and must not be zero.")
-    return Loop(process, _actuator(keywords), step)
+    actuator = _actuator(keywords, form)
+    return tuple(Loop(Process(plant, h), actuator, step) for plant in plants)
 
 
 def _controller(keywords: Keywords) -> str:
@@ -67,9 +91,9 @@ def _controller(keywords: Keywords) -> str:
     return one_of("controller", controller, CONTROLLERS)
 
 
-def _default_limits(keywords: Keywords, plant: Plant) -> list[Limit]:
+def _default_limits(keywords: Keywords, plants: list[Plant]) -> list[Limit]:
     """Those that the user has neither replaced nor lifted."""
-    bandwidth = default_bandwidth(plant)
+    bandwidth = max(map(default_bandwidth, plants))
     values = {"ms": _MS, "bandwidth": bandwidth}
     if keywords.bandwidth is None:
         values["roll_off"] = _ROLL_OFF * bandwidth
@@ -91,15 +115,8 @@ def _stated_limits(keywords: Keywords) -> list[Limit]:
     return limits
 
 
-def _setpoint_weights(keywords: Keywords) -> tuple[float, float] | None:
-    value = given_or(keywords.setpoint_weights, False)
-    if isinstance(value, bool):
-        return None if value else (1.0, 1.0)
-    b, c = numbers("setpoint_weights", value, (2,), "True, or a pair (b, c)").tolist()
-    return b, c
-
-
 def read_task(plant: Any, keywords: Keywords) -> Task:
+    form = read_form(keywords)
     if keywords.preset is not None:
         plant, keywords = servo.with_preset(plant, keywords)
     elif plant is None:
@@ -108,31 +125,40 @@ def read_task(plant: Any, keywords: Keywords) -> Task:
     if not callable(choice):
         one_of("cost", choice, COSTS)
 
+    stated_h = None if keywords.sample_time is None else checked_sample_time(keywords.sample_time)
+    families = _families(plant, keywords, stated_h)
+    plants = [family.nominal for family in families]
+    h = stated_h or max(each.dt for each in plants) or form.sample_time
+
     cost: Cost
     if servo.is_chosen(keywords):  # the paper's experiment has a box, and neither limits nor a filter
-        model = read_plant(plant, keywords.delay)
-        loop = _loop(model, keywords, servo.default_sample_time(model))
-        cost = servo.read_cost(keywords, loop.process)
-        box = servo.read_box(keywords, loop.process)
+        loops = _loops(plants, keywords, form, h or servo.default_sample_time(plants[0]))
+        cost = servo.read_cost(keywords, [loop.process for loop in loops])
+        box = servo.read_box(keywords, loops[0].process)
         default_limits = []
         default_filter = math.inf
     else:
         servo.refuse_own_keywords(keywords)
-        loop = _loop(read_plant(plant, keywords.delay), keywords, default_sample_time=0.0)
+        loops = _loops(plants, keywords, form, h)
         cost = OwnCost(choice) if callable(choice) else NAMED_COSTS[choice]
         box = None
-        default_limits = _default_limits(keywords, loop.plant)
-        default_filter = _FILTER
+        default_limits = _default_limits(keywords, plants)
+        default_filter = math.inf if form.filter_time else _FILTER
+    weights = read_weights(form, keywords)
+    ratio = given_or(keywords.filter, form.filter_ratio or default_filter)
     return Task(
-        loops=(loop,),
+        loops=loops,
         controller=_controller(keywords),
         cost=cost,
         limits=(*default_limits, *_stated_limits(keywords)),
-        filter=real("filter", given_or(keywords.filter, default_filter), above=0, infinite=True),
+        filter=real("filter", ratio, above=0, infinite=not form.has(Meaning.FILTER_RATE)),
         filter_stated=keywords.filter is not None,
-        setpoint_weights=_setpoint_weights(keywords),
+        setpoint_weights=weights.pair,
         box=box,
         fit=record_of(plant) if isinstance(plant, Fit) else None,
+        device=read_device(form, keywords, loops[0].process.h, plants),
+        derivative_weight=weights.c,
+        families=tuple(family for family in families if family.ranges),
     )
 
 

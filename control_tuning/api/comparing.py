@@ -92,6 +92,10 @@ def compare(
     runs: int = 10,
     workers: Workers = 1,
     preset: str | None = None,
+    also: Sequence[Any] | str | None = None,
+    form: str | None = None,
+    span: Numbers | None = None,
+    derivative_on: str | None = None,
     controller: str | None = "pid",
     cost: CostChoice | None = "balanced",
     delay: float | None = None,
@@ -105,6 +109,9 @@ def compare(
     mt: float | None = None,
     overshoot: float | None = None,
     settling: float | None = None,
+    rise_time: float | None = None,
+    load_peak: float | None = None,
+    max_control: float | None = None,
     bandwidth: float | None = None,
     noise_gain: float | None = None,
     phase_margin: float | None = None,
@@ -135,8 +142,12 @@ def compare(
         The number of processes for those runs, or a function like `map`.
     preset, controller, cost, delay, sample_time, limit, anti_windup, step, filter, setpoint_weights
         The loop and its cost, as in `tune`.
-    ms, mt, overshoot, settling, bandwidth, noise_gain, phase_margin, gain_margin : float, optional
-        Limits, as in `tune`.
+    also, form, span, derivative_on
+        Further plants and the controller's law, as in `tune`.
+    ms, mt, bandwidth, noise_gain, phase_margin, gain_margin : float, optional
+        Limits in frequency, as in `tune`.
+    overshoot, settling, rise_time, load_peak, max_control : float, optional
+        Limits in time, as in `tune`.
     weights, box, horizon, penalty
         For the cost "weighted", as in `tune`.
     method : str

@@ -21,6 +21,10 @@ class Keywords:
     """Not checked yet. None means the default. The docstring of `tune` explains each."""
 
     preset: str | None = None
+    also: Sequence[Any] | str | None = None
+    form: str | None = None
+    span: Numbers | None = None
+    derivative_on: str | None = None
     controller: str | None = None
     cost: CostChoice | None = None
     filter: float | None = None
@@ -42,6 +46,9 @@ class Keywords:
     noise_gain: float | None = None
     overshoot: float | None = None
     settling: float | None = None
+    rise_time: float | None = None
+    load_peak: float | None = None
+    max_control: float | None = None
 
     @classmethod
     def among(cls, arguments: Mapping[str, Any]) -> "Keywords":

@@ -6,13 +6,14 @@ from typing import Any
 
 from control_tuning.api.fit import Fit
 from control_tuning.api.keywords import checked_sample_time
+from control_tuning.assess.costs import HorizonCost
 from control_tuning.assess.resampling import Sampling, check_sampling
 from control_tuning.assess.task import Task
-from control_tuning.exchange import export, systems
+from control_tuning.exchange import crosscheck, export, systems
 from control_tuning.model.controller import PID
 from control_tuning.records.figures import Figures, Response, by_name
 from control_tuning.records.verdict import Verdict
-from control_tuning.views import summary
+from control_tuning.views import devices, plants, summary
 from control_tuning.views.notes import worded
 from eqsolve.core.errors import InputError
 from eqsolve.core.files import FileName, check_target, write_whole
@@ -23,12 +24,17 @@ from eqsolve.present.display import Displayed
 class Tuning(Figures, Displayed):
     """A controller on a plant, with its figures. Every key of `to_dict()` is also an attribute.
 
-    A figure that does not apply is NaN, as are the step figures of an unstable loop.
+    A figure that does not apply is NaN, as are the step figures of an unstable loop. With several plants,
+    each figure is the worst case, and the responses and systems are those of the first.
 
     Attributes
     ----------
     gains : PID or None
         None if `tune` found no stable loop.
+    form, settings : str, and dict or None
+        The controller's form, and the gains under its own names.
+    plants : list of dict
+        For each plant: `plant`, its uncertain `constants`, `stable`, `feasible`, `binding` and its figures.
     stable, feasible : bool
         A feasible loop is stable, reaches the setpoint within the actuator's range, and meets `limits`.
     cost : float
@@ -47,6 +53,8 @@ class Tuning(Figures, Displayed):
         The controller's gain at the highest frequency.
     overshoot, rise_time, settling_time : float
         After a setpoint step: in percent; from 10 to 90%; to within 2%.
+    undershoot, load_peak : float
+        How far the output moves the wrong way, in percent; and its largest size after a unit load step.
     iae, load_iae : float
         The integral of the absolute error, after a unit step of the setpoint and of the load.
     steady_state_error, peak_control : float
@@ -76,14 +84,17 @@ class Tuning(Figures, Displayed):
 
     def __init__(self, task: Task, verdict: Verdict, plant_given: Any) -> None:
         found = verdict.found
-        super().__init__(**by_name(found.nominal.figures))
+        super().__init__(**by_name(found.figures))
         self._task = task
         self._verdict = verdict
         self._process = task.nominal.process
         self.gains: PID | None = found.gains
         self.stable: bool = found.stable
         self.feasible: bool = verdict.feasible
-        self.terms: dict[str, float] | None = found.nominal.terms
+        self.form: str = task.device.form.name
+        self.settings: dict[str, float | str] | None = devices.settings(task, verdict)
+        self.plants: list[dict[str, Any]] = plants.as_dicts(verdict)
+        self.terms: dict[str, float] | None = found.worst_in("cost").terms
         self.limits: dict[str, float] = {limit.name: limit.value for limit in verdict.limits}
         self.binding: list[str] = [limit.name for limit in verdict.limits if verdict.binds(limit)]
         self.setpoint: Response | None = found.nominal.setpoint
@@ -114,6 +125,11 @@ class Tuning(Figures, Displayed):
         sampling = self._checked_sampling(sample_time)
         remarks = [f"Plant: {self._process.plant}", *worded(sampling.notes)]
         actuator = self._task.nominal.actuator
+        if actuator.is_limited and self._task.device.form.anti_windup:
+            raise InputError(
+                f"The exported code does not have the anti-windup of the form {self.form}. "
+                "Use that form's settings, or tune with --derivative-on in place of --form."
+            )
         write_whole(path, export.source(language, self._existing_gains(), sampling.h, actuator, remarks))
 
     @cached_property
@@ -152,10 +168,20 @@ class Tuning(Figures, Displayed):
         return sampling
 
     def _blocks(self) -> list[Block]:
-        return summary.blocks(self._task, self._verdict)
+        return summary.blocks(self._task, self._verdict, self._checked_cost)
+
+    @cached_property
+    def _checked_cost(self) -> float | None:
+        """A cost over a horizon, from python-control's own simulation."""
+        cost = self._task.cost
+        loop = self._verdict.found.worst_in("cost").loop
+        if not (isinstance(cost, HorizonCost) and self.gains and self.stable and loop):
+            return None
+        response = crosscheck.step_response(loop, self.gains, cost.samples)
+        return response and cost.of_response(response, loop.process.h)
 
     def _table(self) -> Table:
-        return summary.table(self._verdict)
+        return summary.table(self._task, self._verdict)
 
     def _panels(self) -> dict[str, list[Any]]:
         from control_tuning.views import plots

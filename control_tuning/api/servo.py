@@ -86,13 +86,13 @@ def _weights(keywords: Keywords) -> tuple[float, ...]:
     return tuple(weights.tolist())
 
 
-def read_cost(keywords: Keywords, process: Process) -> WeightedCost:
-    if process.sampled.d and not process.lag:
+def read_cost(keywords: Keywords, processes: list[Process]) -> WeightedCost:
+    if any(process.sampled.d and not process.lag for process in processes):
         raise InputError(
             "The cost weighted needs a discrete plant whose output lags its input by a sample or more."
         )
     return WeightedCost(
-        samples=_samples(keywords, process),
+        samples=_samples(keywords, processes[0]),
         weights=_weights(keywords),
         all_moves=one_of("penalty", given_or(keywords.penalty, "falls"), ("falls", "all")) == "all",
     )

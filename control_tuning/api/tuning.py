@@ -1,9 +1,10 @@
 """`tune` and `evaluate`."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any, Never
 
 from control_tuning.api.checking import read_settings, read_task
+from control_tuning.api.devices import read_gains
 from control_tuning.api.keywords import CostChoice, Keywords, Numbers, Ranges, refuse_unknown
 from control_tuning.api.result import Tuning
 from control_tuning.assess.advice import judge
@@ -19,6 +20,10 @@ def tune(
     plant: Any = None,
     *,
     preset: str | None = None,
+    also: Sequence[Any] | str | None = None,
+    form: str | None = None,
+    span: Numbers | None = None,
+    derivative_on: str | None = None,
     controller: str | None = "pid",
     cost: CostChoice | None = "balanced",
     delay: float | None = None,
@@ -32,6 +37,9 @@ def tune(
     mt: float | None = None,
     overshoot: float | None = None,
     settling: float | None = None,
+    rise_time: float | None = None,
+    load_peak: float | None = None,
+    max_control: float | None = None,
     bandwidth: float | None = None,
     noise_gain: float | None = None,
     phase_margin: float | None = None,
@@ -54,7 +62,18 @@ def tune(
     Parameters
     ----------
     plant : str, (num, den), python-control system or Fit
-        A transfer function in s, such as "exp(-2s)/(10s+1)"; its coefficients; or a model.
+        A transfer function in s or z, such as "exp(-2s)/(10s+1)", or matrices; its coefficients; or a model.
+        A constant with a range, as in "1.6 <= K <= 2.4; K/(s+1)^3", is uncertain.
+    also : list of plants, optional
+        Further plants on which the same gains must work. Limits and cost apply to the worst case.
+    form : str, optional
+        The controller whose own law is tuned, and whose names `settings` has: parallel (the default),
+        standard, series, band, simulink, siemens, rockwell, arduino, simple-pid, marlin, klipper, esphome
+        or wpilib.
+    span : (measurement, output), optional
+        The two spans, for a form that works in percent.
+    derivative_on : {"error", "measurement"}, optional
+        "measurement" makes c = 0, so that a setpoint step gives no kick.
     preset : {"servo"}, optional
         A ready-made experiment in place of a plant. Other keywords override its settings.
     controller : {"pid", "pi", "pd", "p"}
@@ -82,6 +101,12 @@ def tune(
         An upper limit in percent. 10 by default with the cost "balanced".
     settling : float, optional
         An upper limit on the time to stay within 2%, in seconds.
+    rise_time : float, optional
+        An upper limit on the time from 10 to 90%, in seconds.
+    load_peak : float, optional
+        An upper limit on the output after a unit load step.
+    max_control : float, optional
+        An upper limit on the control signal after the setpoint step.
     bandwidth : float, optional
         An upper limit on the gain crossover, in rad/s. By default it is derived from the plant.
     noise_gain : float, optional
@@ -129,9 +154,13 @@ def tune(
 @recorded
 def evaluate(
     plant: Any = None,
-    gains: PID | None = None,
+    gains: PID | Sequence[float | str] | Mapping[str, Any] | None = None,
     *,
     preset: str | None = None,
+    also: Sequence[Any] | str | None = None,
+    form: str | None = None,
+    span: Numbers | None = None,
+    derivative_on: str | None = None,
     controller: str | None = "pid",
     cost: CostChoice | None = "balanced",
     delay: float | None = None,
@@ -139,12 +168,15 @@ def evaluate(
     limit: float | Numbers | None = None,
     anti_windup: bool | None = None,
     step: float | None = None,
-    filter: None = None,
+    filter: float | None = None,
     setpoint_weights: None = None,
     ms: float | None = None,
     mt: float | None = None,
     overshoot: float | None = None,
     settling: float | None = None,
+    rise_time: float | None = None,
+    load_peak: float | None = None,
+    max_control: float | None = None,
     bandwidth: float | None = None,
     noise_gain: float | None = None,
     phase_margin: float | None = None,
@@ -161,16 +193,22 @@ def evaluate(
     ----------
     plant : str, (num, den), python-control system or Fit
         As in `tune`.
-    gains : PID
-        The controller.
+    gains : PID, sequence or dict
+        The parallel gains; or with `form`, that form's settings, in order or by name.
     preset, controller, cost, delay, sample_time, limit, anti_windup, step
         The loop and its cost, as in `tune`.
-    ms, mt, overshoot, settling, bandwidth, noise_gain, phase_margin, gain_margin : float, optional
-        Limits, as in `tune`.
+    also, form, span, derivative_on
+        Further plants and the controller's law, as in `tune`.
+    ms, mt, bandwidth, noise_gain, phase_margin, gain_margin : float, optional
+        Limits in frequency, as in `tune`.
+    overshoot, settling, rise_time, load_peak, max_control : float, optional
+        Limits in time, as in `tune`.
     weights, box, horizon, penalty
         For the cost "weighted", as in `tune`.
-    filter, setpoint_weights : None
-        These are for tuning. Put tf, b and c in `gains`.
+    filter : float, optional
+        N, for settings of a form that do not give their filter.
+    setpoint_weights : None
+        This is for tuning. Put b and c in `gains`.
 
     Returns
     -------
@@ -187,11 +225,13 @@ def evaluate(
     >>> evaluate("exp(-2s)/(10s+1)", PID(kp=10)).stable
     False
     """
-    if not isinstance(gains, PID):
-        raise InputError("Give the gains as control_tuning.PID(kp, ki, kd, tf).")
-    for name, value in (("filter", filter), ("setpoint_weights", setpoint_weights)):
-        if value is not None:
-            raise InputError(f"{name} is for tuning. Put tf, b and c in the PID itself.")
+    if gains is None or not (form or isinstance(gains, PID)):
+        raise InputError(
+            "Give the gains as control_tuning.PID(kp, ki, kd, tf), or as the settings of a form."
+        )
+    if setpoint_weights is not None or (filter is not None and isinstance(gains, PID)):
+        name = "filter" if setpoint_weights is None else "setpoint_weights"
+        raise InputError(f"{name} is for tuning. Put tf, b and c in the gains themselves.")
     refuse_unknown(unknown)
     task = read_task(plant, Keywords.among(locals()))
-    return Tuning(task, judge(task, gains), plant)
+    return Tuning(task, judge(task, read_gains(task, gains)), plant)

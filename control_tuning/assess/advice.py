@@ -1,14 +1,16 @@
-"""Which notes a tuning deserves. They describe the nominal loop, and limits in the worst case."""
+"""Which notes a tuning deserves. Limits and robustness are judged in the worst case."""
 
 import math
 from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from control_tuning.assess.assessment import assess
 from control_tuning.assess.costs import OFFSET_TIME, ResponseCost
+from control_tuning.assess.device_advice import on_device, on_law
+from control_tuning.assess.ranges import worst_case
 from control_tuning.assess.task import Task
 from control_tuning.model.controller import KI, PID
+from control_tuning.model.forms import Meaning
 from control_tuning.model.limits import Limit
 from control_tuning.model.loop import Loop
 from control_tuning.model.plant import Plant
@@ -76,15 +78,15 @@ def _on_stable_loop(
     task: Task, found: WorstCase, gains: PID, limits: Sequence[Limit], searched: bool
 ) -> Iterator[Note]:
     loop = task.nominal
-    figures = found.nominal.figures
+    figures = found.figures
     if loop.saturates and task.fit and task.fit.log.input_before:
         yield notes.LimitsFromOperatingPoint(task.fit.log.input_before, loop.actuator.low, loop.actuator.high)
     missed = [limit for limit in limits if found.settles and not found.meets(limit)]
     for limit in missed:
         yield notes.NotMet(limit, found.figure(limit), searched)
     yield from _smaller_step(loop, found.nominal)
-    weights_are_fixed = task.setpoint_weights is not None
-    if searched and weights_are_fixed and any(limit.name == "overshoot" for limit in missed):
+    weights_could_be_free = task.setpoint_weights is not None and task.device.form.has(Meaning.B)
+    if searched and weights_could_be_free and any(limit.name == "overshoot" for limit in missed):
         yield notes.WeightsMayHelp()
     if searched and task.box is not None:
         yield from _on_box(task, task.box, gains)
@@ -96,21 +98,48 @@ def _on_stable_loop(
     if searched and default_bandwidth and not loop.plant.corners.size:
         yield notes.NoTimeScale()
     yield from slow_sampling(loop.process, figures.bandwidth)
+    if searched:
+        yield from on_law(task, found, gains, limits)
+    yield from on_device(task, found, gains)
+
+
+def _why_no_common_loop(task: Task) -> Note:
+    plants = [loop.plant for loop in task.loops]
+    for plant in plants:
+        if reason := _cancellation(plant, "i" in task.controller):
+            return notes.OnPlant(plant.label, reason)
+    if "i" in task.controller and len({plant.direction for plant in plants}) > 1:
+        return notes.OppositeGains()
+    return notes.NoCommonLoop()
 
 
 def advice_on(task: Task, found: WorstCase, limits: Sequence[Limit], searched: bool) -> list[Note]:
-    plant = task.nominal.plant
+    if found.gains is None and len(task.loops) > 1:
+        return [_why_no_common_loop(task)]
     if found.gains is None:
-        return [_why_no_loop(plant, task.controller)]
+        return [_why_no_loop(task.nominal.plant, task.controller)]
     if found.stable:
         return list(_on_stable_loop(task, found, found.gains, limits, searched))
+    plant = found.worst_in("ms").plant
+    listed: list[Note] = [notes.UnstableOn(plant.label)] if len(found.loops) > 1 else []
     reason = _cancellation(plant, integral=bool(found.gains.ki))
-    return [reason] if reason else []
+    return [*listed, reason] if reason else listed
+
+
+def notes_of_loops(found: WorstCase) -> list[Note]:
+    """One of each kind, from the first loop that has it."""
+    by_kind: dict[type, Note] = {type(note): note for note in found.nominal.notes}
+    for other in found.loops[1:]:
+        for note in other.notes:
+            by_kind.setdefault(type(note), notes.OnPlant(other.plant.label, note))
+    return list(by_kind.values())
 
 
 def cautions(task: Task, found: WorstCase) -> list[Note]:
     """How far the figures can be trusted. These notes come last."""
-    listed = list(found.nominal.notes)
+    listed = notes_of_loops(found)
+    if task.families and found.stable:
+        listed.append(notes.RangesSearched())
     if task.fit and found.stable:
         crossover = found.nominal.figures.crossover
         doubt = task.fit.interval + task.fit.uncertainty.delay
@@ -121,6 +150,6 @@ def cautions(task: Task, found: WorstCase) -> list[Note]:
 
 def judge(task: Task, gains: PID) -> Verdict:
     """The verdict on gains that were not searched for. Only the stated limits apply to them."""
-    found = assess(task, gains)
+    found = worst_case(task, gains, task.stated_limits)
     advice = advice_on(task, found, task.stated_limits, searched=False)
     return Verdict(found, task.stated_limits, (*advice, *cautions(task, found)))

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import replace
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -19,12 +19,16 @@ from control_tuning.model.loop import Loop
 from control_tuning.model.process import Process
 from control_tuning.records import notes
 from control_tuning.records.figures import Assessment, Figures, Response, WorstCase
-from control_tuning.simulate.simulator import LONG, REPORT, Outcome, Simulator
+from control_tuning.simulate.simulator import LONG, REPORT, SEARCH, Accuracy, Outcome, Simulator
 from eqsolve.core.errors import InputError
 
 # How far a discrete plant's rounding may move the Nyquist curve, as a share of its distance from -1.
 _UNDECIDED = 0.5  # at 1, rounding alone could carry the curve across
 _NOTICEABLE = 1e-3
+
+Accuracies: TypeAlias = tuple[Accuracy, ...]  # the first that reaches the end of the responses is used
+_FULL = (REPORT, LONG)
+_ROUGH = (SEARCH._replace(step=0.03, rows=30_000), LONG)
 
 
 class _Simulated(NamedTuple):
@@ -70,12 +74,14 @@ def _in_frequency(loop: Loop, gains: PID) -> Assessment:
     stable = is_stable(nyquist)
     noise_gain = float(noise_gains(as_row(gains)[None], loop.process.h)[0])
     figures = Figures(noise_gain=noise_gain, **margins(nyquist, stable)._asdict())
-    return Assessment(stable=stable, figures=figures, notes=_precision_notes(nyquist, stable))
+    return Assessment(stable=stable, figures=figures, notes=_precision_notes(nyquist, stable), loop=loop)
 
 
-def _simulate(loop: Loop, gains: PID, bandwidth: float, reachable: bool) -> _Simulated:
+def _simulate(
+    loop: Loop, gains: PID, bandwidth: float, reachable: bool, accuracies: Accuracies
+) -> _Simulated:
     """At the finest accuracy that reaches the end of both responses."""
-    for accuracy in (REPORT, LONG):
+    for accuracy in accuracies:
         trial = Trial(Simulator(loop, accuracy), as_row(gains), bandwidth)
         load = trial.load_step()
         load_response = load.response()
@@ -85,17 +91,16 @@ def _simulate(loop: Loop, gains: PID, bandwidth: float, reachable: bool) -> _Sim
     return _Simulated(trial, setpoint, load, load_response)
 
 
-def _with_step_figures(figures: Figures, loop: Loop, gains: PID, simulated: _Simulated) -> Figures:
+def _with_step_figures(figures: Figures, simulated: _Simulated) -> Figures:
     """A response that has not come to rest gives no figures. One with a steady error has an infinite IAE."""
     load = simulated.load
     setpoint = simulated.setpoint
     if load.rested:
-        figures = replace(figures, load_iae=load.figures.iae if load.final == 0 else math.inf)
+        load_iae = load.figures.iae if load.final == 0 else math.inf
+        figures = replace(figures, load_iae=load_iae, load_peak=load.figures.peak_output)
     if not setpoint.rested:
         return figures
-    kicks = gains.kd * gains.c != 0
-    kick_is_finite = gains.tf or loop.process.h or loop.saturates
-    peak = math.inf if kicks and not kick_is_finite else setpoint.figures.peak_control * abs(loop.step)
+    trial = simulated.trial
     return replace(
         figures,
         overshoot=setpoint.figures.overshoot,
@@ -103,7 +108,8 @@ def _with_step_figures(figures: Figures, loop: Loop, gains: PID, simulated: _Sim
         settling_time=setpoint.figures.settling_time,
         iae=setpoint.figures.iae if setpoint.final == 1 else math.inf,
         steady_state_error=1 - setpoint.final,
-        peak_control=peak,
+        peak_control=trial.simulator.peak_control(trial.row, setpoint),
+        undershoot=setpoint.figures.undershoot,
     )
 
 
@@ -118,11 +124,13 @@ def _trouble(loop: Loop, reachable: bool, simulated: _Simulated) -> notes.Note |
     return notes.TooSlowToSimulate()
 
 
-def _with_responses(found: Assessment, task: Task, loop: Loop, gains: PID) -> Assessment:
+def _with_responses(
+    found: Assessment, task: Task, loop: Loop, gains: PID, accuracies: Accuracies
+) -> Assessment:
     reachable = task.is_reachable(loop)
-    simulated = _simulate(loop, gains, found.figures.bandwidth, reachable)
+    simulated = _simulate(loop, gains, found.figures.bandwidth, reachable, accuracies)
     setpoint_response = simulated.setpoint.response(loop.step)
-    figures = _with_step_figures(found.figures, loop, gains, simulated)
+    figures = _with_step_figures(found.figures, simulated)
     trouble = _trouble(loop, reachable, simulated)
     if trouble is None and isinstance(task.cost, ResponseCost):
         figures = replace(figures, cost=task.cost.of(simulated.trial, simulated.setpoint))
@@ -144,15 +152,17 @@ def _with_terms(found: Assessment, cost: HorizonCost, loop: Loop, gains: PID) ->
     return replace(found, terms=terms, figures=replace(found.figures, cost=float(values.sum())))
 
 
-def _assess_loop(task: Task, loop: Loop, gains: PID) -> Assessment:
-    found = _in_frequency(loop, gains)
-    if found.stable:
-        found = _with_responses(found, task, loop, gains)
-    if isinstance(task.cost, HorizonCost):
-        found = _with_terms(found, task.cost, loop, gains)
+def assess_loop(task: Task, loop: Loop, gains: PID, roughly: bool = False) -> Assessment:
+    """Stability and the figures in frequency are never rough."""
+    with np.errstate(all="ignore"):
+        found = _in_frequency(loop, gains)
+        if found.stable:
+            found = _with_responses(found, task, loop, gains, _ROUGH if roughly else _FULL)
+        if isinstance(task.cost, HorizonCost):
+            found = _with_terms(found, task.cost, loop, gains)
     return found
 
 
 def assess(task: Task, gains: PID) -> WorstCase:
-    with np.errstate(all="ignore"):
-        return WorstCase(gains, tuple(_assess_loop(task, loop, gains) for loop in task.loops))
+    """On the task's loops alone. `worst_case` searches the ranges too."""
+    return WorstCase(gains, tuple(assess_loop(task, loop, gains) for loop in task.loops))

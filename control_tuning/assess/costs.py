@@ -66,6 +66,7 @@ class HorizonCost(ABC):
     """A sum of terms over a fixed time. It is cheap for many controllers at once, stable or not."""
 
     name: str
+    samples: int
     meaning = ""
 
     @property
@@ -81,6 +82,10 @@ class HorizonCost(ABC):
     @abstractmethod
     def terms(self, loop: Loop, rows: Floats) -> Floats:
         """A row for each term, and a column for each controller."""
+
+    @abstractmethod
+    def of_response(self, response: Response, h: float) -> float:
+        """The whole cost of a response that was simulated elsewhere."""
 
 
 Cost: TypeAlias = ResponseCost | HorizonCost

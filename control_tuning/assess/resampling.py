@@ -3,9 +3,9 @@
 from dataclasses import replace
 from typing import NamedTuple
 
-from control_tuning.assess.advice import slow_sampling
-from control_tuning.assess.assessment import assess
+from control_tuning.assess.advice import notes_of_loops, slow_sampling
 from control_tuning.assess.costs import HorizonCost, SetpointIAE
+from control_tuning.assess.ranges import worst_case
 from control_tuning.assess.task import Task
 from control_tuning.model.controller import PID
 from control_tuning.model.process import Process
@@ -43,7 +43,7 @@ def _losses(verdict: Verdict, sampled: WorstCase, h: float) -> list[notes.Note]:
     if faults:
         losses.append(notes.BrokenBySampling(h, faults))
     if verdict.found.settles and not sampled.settles:
-        losses += sampled.nominal.notes
+        losses += notes_of_loops(sampled)
     return losses
 
 
@@ -53,11 +53,11 @@ def check_sampling(task: Task, verdict: Verdict, gains: PID, h: float) -> Sampli
     losses = []
     if h != task.nominal.process.h:
         task = _sampled_every(task, h)
-        found = assess(task, gains)
+        found = worst_case(task, gains, verdict.limits)
         losses = _losses(verdict, found, h)
     if not found.stable:
         raise InputError(
             f"Sampled every {h:g} s, this loop is unstable. Sample faster, or tune with that sample_time."
         )
-    figures = found.nominal.figures
+    figures = found.figures
     return Sampling(h, figures.ms, [*slow_sampling(task.nominal.process, figures.bandwidth), *losses])

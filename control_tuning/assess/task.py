@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 
 from control_tuning.assess.costs import Cost
+from control_tuning.model.device import Device
+from control_tuning.model.family import Family
 from control_tuning.model.limits import Limit
 from control_tuning.model.loop import Loop
 from control_tuning.records.logs import FittedModel
@@ -22,10 +24,18 @@ class Task:
     setpoint_weights: tuple[float, float] | None  # None leaves them to the search
     box: Floats | None = None  # a row (low, high) for each of kp, ki and kd; None leaves them free
     fit: FittedModel | None = None  # that the plant came from, if it did
+    device: Device = Device()
+    derivative_weight: float | None = None  # a c that is fixed while b is searched for
+    families: tuple[Family, ...] = ()  # plants with ranges; `loops` has some of their members
 
     @property
     def nominal(self) -> Loop:
         return self.loops[0]
+
+    @property
+    def operating_control(self) -> float:
+        """The input that the actuator's limits are measured from."""
+        return self.fit.log.input_before if self.fit else 0.0
 
     @property
     def stated_limits(self) -> tuple[Limit, ...]:

@@ -10,6 +10,7 @@ import numpy as np
 from control_tuning.assess.costs import HorizonCost
 from control_tuning.model.controller import KD, KI, KP, TF, B, C
 from control_tuning.model.loop import Actuator, Loop
+from control_tuning.records.figures import Response
 from control_tuning.simulate import law
 from eqsolve.core.arrays import Floats
 from eqsolve.core.jit import kernel
@@ -107,6 +108,15 @@ class WeightedCost(HorizonCost):
             "time": "w3 tu",
             "overshoot": "w4 sum |change of y|" if self.all_moves else "w4 sum of falls of y",
         }
+
+    def of_response(self, response: Response, h: float) -> float:
+        error = np.abs(1 - response.output)
+        falls = -np.diff(response.output, prepend=0.0)
+        outside = np.flatnonzero(error > _BAND).max(initial=-1)
+        moves = np.abs(falls) if self.all_moves else np.maximum(falls, 0)
+        return float(
+            np.dot(self.weights, [error.sum(), (response.control**2).sum(), h * (outside + 1), moves.sum()])
+        )
 
     def terms(self, loop: Loop, rows: Floats) -> Floats:
         process = loop.process

@@ -1,14 +1,17 @@
-"""The best controller for a task: one search for each form and filter that may win, and the choice."""
+"""The best controller for a task: a search for each structure and filter that may win, and the choice."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
 from control_tuning.assess.advice import advice_on, cautions
+from control_tuning.assess.ranges import over_ranges
 from control_tuning.assess.task import Task
 from control_tuning.design.minimiser import Settings
 from control_tuning.design.search import Attempt, Search
+from control_tuning.model.forms import FILTERS
 from control_tuning.model.limits import TOLERANCE, Limit
+from control_tuning.model.loop import Loop
 from control_tuning.model.plant import Plant
 from control_tuning.records import notes
 from control_tuning.records.figures import WorstCase
@@ -17,6 +20,8 @@ from control_tuning.records.verdict import SearchRecord, Verdict
 _LIGHT_DAMPING = 0.05
 _LIGHTER_FILTERS = (30.0, 100.0, 1000.0)
 _HEAVIER_FILTERS = (5.0, 2.0)
+_MOST_ROUNDS = 12  # of tuning, each with the plants that the last round's gains served worst
+_COSTLIER = 1.005  # a plant joins the search if its cost is this many times that on the others
 
 
 class _Rank(NamedTuple):
@@ -53,11 +58,15 @@ def _suffers_from_high_gain(plant: Plant) -> bool:
     return rings or len(plant.num) == len(plant.den)
 
 
-def _forms(task: Task) -> list[str]:
+def _limits_high_gain(task: Task) -> bool:
+    return task.states("noise_gain") or task.states("max_control")
+
+
+def _controllers(task: Task) -> list[str]:
     """Any derivative at all multiplies the high-frequency gain by 1 + N, so none can be a case of its own."""
     if "d" not in task.controller or task.box is not None:  # a box can hold kd = 0 itself
         return [task.controller]
-    if task.states("noise_gain") or any(_suffers_from_high_gain(loop.plant) for loop in task.loops):
+    if _limits_high_gain(task) or any(_suffers_from_high_gain(loop.plant) for loop in task.loops):
         return [task.controller, task.controller.replace("d", "")]
     return [task.controller]
 
@@ -65,9 +74,13 @@ def _forms(task: Task) -> list[str]:
 def _other_filters(task: Task) -> tuple[float, ...]:
     """The values of N to try, in order, if the default one does not meet the user's limits."""
     is_free = "d" in task.controller and not task.filter_stated and task.box is None
-    if not is_free or not all(task.is_reachable(loop) for loop in task.loops):
+    if (
+        not is_free
+        or not task.device.form.has(*FILTERS)
+        or not all(task.is_reachable(loop) for loop in task.loops)
+    ):
         return ()
-    if task.states("noise_gain"):
+    if _limits_high_gain(task):
         return _HEAVIER_FILTERS + _LIGHTER_FILTERS
     return _LIGHTER_FILTERS
 
@@ -105,8 +118,9 @@ def _notes(task: Task, best: Attempt) -> tuple[notes.Note, ...]:
     return (*listed, *cautions(task, best.found))
 
 
-def design(task: Task, settings: Settings) -> Verdict:
-    searches = [Search(task, form, settings) for form in _forms(task)]
+def _on_given_loops(task: Task, settings: Settings) -> tuple[Attempt, int]:
+    """The best attempt, and the evaluations of all."""
+    searches = [Search(task, controller, settings) for controller in _controllers(task)]
     best = min((search.run() for search in searches), key=_rank)
     if not best.found.meets_all(task.stated_limits):
         promising, probed = _probe_filters(task, settings)
@@ -115,10 +129,38 @@ def design(task: Task, settings: Settings) -> Verdict:
             other = promising.run()
             if other.found.meets_all(task.stated_limits):
                 best = other
+    return best, sum(search.evaluations for search in searches)
+
+
+def _overlooked(tuned: WorstCase, everywhere: WorstCase, limits: Sequence[Limit]) -> list[Loop]:
+    """The loops that the search did not have, and that would have changed its answer."""
+    if not tuned.stable:
+        return []
+    worst = [everywhere.worst_for(limit) for limit in limits if not everywhere.meets(limit)]
+    if tuned.settles and not everywhere.settles:
+        worst.append(next(found for found in everywhere.loops if not found.settles))
+    if not everywhere.cost <= _COSTLIER * tuned.cost:
+        worst.append(everywhere.worst_in("cost"))
+    added = everywhere.loops[len(tuned.loops) :]
+    return [found.loop for found in added if found.loop and any(found is each for each in worst)]
+
+
+def design(task: Task, settings: Settings) -> Verdict:
+    """With ranges, it tunes on a few plants, looks for worse ones, and tunes again until there are none."""
+    evaluations = 0
+    for _ in range(_MOST_ROUNDS):
+        best, spent = _on_given_loops(task, settings)
+        evaluations += spent
+        everywhere = over_ranges(task, best.found, best.limits)
+        overlooked = _overlooked(best.found, everywhere, best.limits)
+        best = replace(best, found=everywhere if everywhere.stable else WorstCase())
+        if not overlooked:
+            break
+        task = replace(task, loops=(*task.loops, *overlooked))
     record = SearchRecord(
         method=settings.method,
         polished=settings.polished,
-        evaluations=sum(search.evaluations for search in searches),
+        evaluations=evaluations,
         filter=best.task.filter,
         history=best.history,
     )

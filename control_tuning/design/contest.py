@@ -13,11 +13,14 @@ from control_tuning.design.choice import design
 from control_tuning.design.minimiser import Settings
 from control_tuning.design.reduction import DoesNotApply
 from control_tuning.design.rules import RULES, gains_by
+from control_tuning.model.controller import PID
+from control_tuning.model.settings import as_run_by
 from control_tuning.records import notes
 from control_tuning.records.verdict import Contest, Entry, Runs, Verdict
 from eqsolve.core import progress
 from eqsolve.core.arrays import generator
 from eqsolve.core.clock import working_time
+from eqsolve.core.errors import InputError
 from eqsolve.core.parallel import Workers, mapper
 
 
@@ -31,13 +34,23 @@ def _entry(name: str, verdict: Verdict, runs: Runs | None = None) -> Entry:
     return Entry(name, verdict, reason, runs)
 
 
+def _by_rule(rule: str, task: Task, ratio: float) -> PID:
+    """A rule's gains, as the task's device would run them."""
+    ideal = gains_by(rule, task.nominal.process, task.controller, math.inf)
+    c = 1.0 if task.derivative_weight is None else task.derivative_weight
+    try:
+        return as_run_by(task.device, ideal, ratio, c)
+    except InputError:
+        raise DoesNotApply(f"cannot be written in the form {task.device.form.name}") from None
+
+
 def against_rules(task: Task, settings: Settings) -> Contest:
     ours = design(task, settings)
     assert ours.search
     entries = [_entry(settings.method, ours)]
     for rule in RULES:
         try:
-            gains = gains_by(rule, task.nominal.process, task.controller, ours.search.filter)
+            gains = _by_rule(rule, task, ours.search.filter)
         except DoesNotApply as reason:
             entries.append(Entry(rule, verdict=None, reason=str(reason)))
         else:

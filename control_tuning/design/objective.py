@@ -36,16 +36,26 @@ class Aim:
         self.goal_in_time = goal if goal and goal.kind.in_time else None
         self.with_goal = (*self.limits, goal) if goal else self.limits
         self.minds_overshoot = any(limit.name == "overshoot" for limit in self.with_goal)
+        self.minds_load = any(limit.name == "load_peak" for limit in self.with_goal)
 
 
-class _SetpointRuns(NamedTuple):
-    stated: Outcome
+class _Runs(NamedTuple):
+    stated: Outcome  # after the setpoint step
     smaller_overshoots: list[float]  # after the smaller steps that are tried
+    load_peak: float
+    trial: Trial
 
     def figure(self, limit: Limit) -> float:
-        if limit.name == "overshoot":
-            smaller = [_BETWEEN_STEPS * overshoot for overshoot in self.smaller_overshoots]
-            return max([self.stated.figures.overshoot, *smaller])
+        match limit.name:
+            case "overshoot":
+                smaller = [_BETWEEN_STEPS * overshoot for overshoot in self.smaller_overshoots]
+                return max([self.stated.figures.overshoot, *smaller])
+            case "rise_time":
+                return self.stated.figures.rise_time
+            case "load_peak":
+                return self.load_peak
+            case "max_control":
+                return self.trial.simulator.peak_control(self.trial.row, self.stated)
         return _smooth_settling_time(self.stated, limit.value)
 
 
@@ -63,6 +73,11 @@ def _last_error(setpoint: Outcome) -> float:
     if not len(setpoint.trace):
         return math.inf
     return abs(setpoint.trace[-1, traces.OUTPUT] - setpoint.final)
+
+
+class _Screening(NamedTuple):
+    figures: Screened
+    scores: Floats
 
 
 class LoopObjective:
@@ -86,17 +101,18 @@ class LoopObjective:
         assert isinstance(self._cost, HorizonCost)
         return np.fmin(self._cost.terms(self._loop, rows).sum(axis=0), np.inf)  # NaN becomes infinite
 
-    def screen_scores(self, rows: Floats, aim: Aim) -> Floats:
-        return self._frequency_scores(rows, self._screen(rows, aim.with_goal), aim)
-
-    def scores(self, rows: Floats, aim: Aim) -> Floats:
+    def screen(self, rows: Floats, aim: Aim) -> _Screening:
         screened = self._screen(rows, aim.with_goal)
-        scores = self._frequency_scores(rows, screened, aim)
+        return _Screening(screened, self._frequency_scores(rows, screened, aim))
+
+    def time_scores(self, rows: Floats, screened: Screened, aim: Aim, places: list[int]) -> list[float]:
+        """For the rows at these places, which have passed the screen."""
         known = self._known_values(rows, screened, aim)
         crossovers = screened.bandwidth.tolist()
-        for i in np.flatnonzero(score.passed(scores)).tolist():
+        scores = []
+        for i in places:
             trial = Trial(self._simulator, rows[i], crossovers[i])
-            scores[i] = self._time_score(trial, aim, None if known is None else float(known[i]))
+            scores.append(self._time_score(trial, aim, None if known is None else float(known[i])))
         return scores
 
     def _frequency_scores(self, rows: Floats, screened: Screened, aim: Aim) -> Floats:
@@ -122,7 +138,7 @@ class LoopObjective:
         must_settle = self._loop.saturates and self._whole_response
         setpoint = None
         if aim.in_time or aim.goal_in_time or must_settle:
-            runs = self._setpoint_runs(trial, aim)
+            runs = self._runs(trial, aim)
             setpoint = runs.stated
             settles = setpoint.figures.settling_time < math.inf
             if not settles and (aim.in_time or self._loop.saturates):
@@ -136,11 +152,12 @@ class LoopObjective:
             value = self._response_cost(trial, setpoint)
         return score.within_limits(value)
 
-    def _setpoint_runs(self, trial: Trial, aim: Aim) -> _SetpointRuns:
-        # The smaller steps come first, since each run overwrites the trace of the last.
+    def _runs(self, trial: Trial, aim: Aim) -> _Runs:
+        # The stated step comes last, since each run overwrites the trace of the one before.
         shares = self.shares if aim.minds_overshoot else []
         smaller = [trial.setpoint_step(share).figures.overshoot for share in shares]
-        return _SetpointRuns(trial.setpoint_step(), smaller)
+        load_peak = trial.load_step().figures.peak_output if aim.minds_load else math.nan
+        return _Runs(trial.setpoint_step(), smaller, load_peak, trial)
 
     def _response_cost(self, trial: Trial, setpoint: Outcome | None) -> float:
         assert self._whole_response
@@ -164,12 +181,19 @@ class Objective:
 
     def scores(self, points: Floats, aim: Aim) -> Floats:
         rows = self._counted_rows(points)
-        return _worst(loop.scores(rows, aim) for loop in self.loops)
+        screenings = [loop.screen(rows, aim) for loop in self.loops]
+        scores = _worst(screening.scores for screening in screenings)
+        places = np.flatnonzero(score.passed(scores)).tolist()  # only these are worth simulating
+        scores[places] = _worst(
+            np.array(loop.time_scores(rows, screening.figures, aim, places))
+            for loop, screening in zip(self.loops, screenings, strict=True)
+        )
+        return scores
 
     def screen_scores(self, points: Floats, aim: Aim) -> Floats:
         """The scores as far as they need no simulation."""
         rows = self._counted_rows(points)
-        return _worst(loop.screen_scores(rows, aim) for loop in self.loops)
+        return _worst(loop.screen(rows, aim).scores for loop in self.loops)
 
     def horizon_costs(self, points: Floats) -> Floats:
         """A `HorizonCost` itself, unpacked and with no test of stability."""

@@ -13,6 +13,7 @@ from control_tuning.design.minimiser import Minimiser, Settings
 from control_tuning.design.objective import Aim, Objective
 from control_tuning.design.score import Score, Tier
 from control_tuning.design.space import LogSpace, space_for
+from control_tuning.model.forms import Meaning
 from control_tuning.model.limits import Limit
 from control_tuning.model.loop import UNLIMITED, Loop
 from control_tuning.records import notes
@@ -180,7 +181,7 @@ class Search:
         reached = limit.value + excess * limit.scale
         is_overshoot = limit.name == "overshoot"
         value = _rounded_up(_ROOM * reached + (_OVERSHOOT_ROOM if is_overshoot else 0))
-        weights_may_help = is_overshoot and not self._space.weights
+        weights_may_help = is_overshoot and not self._space.weights and self._task.device.form.has(Meaning.B)
         self._notes.append(notes.Relaxed(limit, value, reached, under, weights_may_help))
         return replace(limit, value=value)
 

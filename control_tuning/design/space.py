@@ -7,15 +7,16 @@ import numpy as np
 
 from control_tuning.assess.task import Task
 from control_tuning.design.seeds import seed_gains
-from control_tuning.model.controller import KD, KI, KP, TF, B, C
-from control_tuning.model.plant import ON_AXIS
+from control_tuning.model.controller import KD, KI, KP, B, C
+from control_tuning.model.plant import ON_AXIS, Plant
 from control_tuning.model.scales import working_frequency
 from eqsolve.core.arrays import Floats
 
 _MARGIN = 30  # the crossovers that are sought reach this factor beyond the loop's own frequencies
 _BEYOND_POLES = 100  # and this factor beyond the fastest, where no dead time holds them back
 _BELOW_DECAY = 3  # a loop that stays below a resonance's peak needs a crossover below its decay rate
-_SETTLING_PHASE = 300  # the highest crossover times a stated settling time
+_SETTLING_PHASE = 300  # the highest crossover times a stated settling or rise time
+_DECADES = 10.0 ** np.arange(7)
 _SEEDS_BELOW = 10  # the seeds' crossovers stay this factor below the highest that is sought,
 _TOP_ANGLE = 3  # and below this omega h, just short of pi
 # The unit of gain is taken at this share of the working frequency. Any share would do that is not round:
@@ -25,6 +26,26 @@ _BEYOND_SEEDS = 1  # the bounds, in logarithms of the gains
 _SEED_WEIGHT = 0.6  # the setpoint weights start a little above the middle
 _WEIGHT_RANGE = (0.0, 1.0)
 _NEGLIGIBLE = 1e-6  # of a gain's range
+
+
+def _crossovers_sought(plant: Plant) -> tuple[float, float]:
+    omega = working_frequency(plant)
+    decays = [-pole.real for pole in plant.in_s(plant.poles) if pole.real < -ON_AXIS * abs(pole)]
+    slowest = plant.corners.min(initial=omega)
+    fastest = plant.corners.max(initial=omega)
+    low = min(slowest / _MARGIN, min(decays, default=math.inf) / _BELOW_DECAY)
+    return low, _MARGIN / plant.delay if plant.delay else _BEYOND_POLES * fastest
+
+
+def _crossover_needed(task: Task) -> float:
+    """A generous bound on what the limits in time may call for."""
+    times = [limit.value for limit in task.limits if limit.name in ("settling", "rise_time")]
+    needed = _SETTLING_PHASE / min(times, default=math.inf)
+    if peak := task.limit("load_peak"):  # that peak is about the plant's gain at the crossover
+        omega = working_frequency(task.nominal.plant) * _OFF_RESONANCE * _DECADES
+        too_high = np.abs(task.nominal.process.response(omega)) > peak.value
+        needed = max(needed, _BEYOND_POLES * omega[too_high].max(initial=0))
+    return needed
 
 
 class Space(ABC):
@@ -41,15 +62,10 @@ class Space(ABC):
         self.gains = [column for column, letter in ((KP, "p"), (KI, "i"), (KD, "d")) if letter in controller]
         self.weights: list[int] = []
         if task.setpoint_weights is None:
-            self.weights = [B, C] if self.derivative else [B]
-        # The range of crossovers that are sought.
-        plant = task.nominal.plant
-        omega = working_frequency(plant)
-        decays = [-pole.real for pole in plant.in_s(plant.poles) if pole.real < -ON_AXIS * abs(pole)]
-        slowest = plant.corners.min(initial=omega)
-        fastest = plant.corners.max(initial=omega)
-        self.low = min(slowest / _MARGIN, min(decays, default=math.inf) / _BELOW_DECAY)
-        self.high = _MARGIN / plant.delay if plant.delay else _BEYOND_POLES * fastest
+            self.weights = [B, C] if self.derivative and task.derivative_weight is None else [B]
+        sought = [_crossovers_sought(loop.plant) for loop in task.loops]
+        self.low = min(low for low, _ in sought)
+        self.high = max(high for _, high in sought)
 
     @abstractmethod
     def _decode(self, coordinates: Floats) -> Floats:
@@ -63,10 +79,12 @@ class Space(ABC):
         rows[:, B:] = self._task.setpoint_weights or 1.0
         if self.weights:
             rows[:, self.weights] = points[:, split:]
-        if self.derivative and self._task.filter < math.inf:
-            kp = np.abs(rows[:, KP])
-            np.divide(np.abs(rows[:, KD]), kp * self._task.filter, out=rows[:, TF], where=kp != 0)
-        return rows
+        if self._task.derivative_weight is not None:
+            rows[:, C] = self._task.derivative_weight
+        device = self._task.device
+        if self.derivative:
+            rows = device.filtered(rows, self._task.filter)
+        return device.in_parallel(rows)
 
     def _with_weights(self, gain_bounds: Floats) -> Floats:
         return np.array([*gain_bounds, *(_WEIGHT_RANGE for _ in self.weights)])
@@ -92,15 +110,14 @@ class LogSpace(Space):
 
     def __init__(self, task: Task, controller: str) -> None:
         super().__init__(task, controller)
-        self.guards_filter = self.derivative
+        self.guards_filter = self.derivative and task.device.fixed_filter is None
         process = task.nominal.process
         bandwidth = task.limit("bandwidth")
         if bandwidth:
             self.low = min(self.low, bandwidth.value / _MARGIN)
             self.high = max(self.high, _MARGIN * bandwidth.value)
-        settling = task.limit("settling")
-        if settling and not process.plant.delay:
-            self.high = max(self.high, _SETTLING_PHASE / settling.value)
+        if not process.plant.delay:
+            self.high = max(self.high, _crossover_needed(task))
         top = self.high / _SEEDS_BELOW
         if process.h:
             top = min(top, _TOP_ANGLE / process.h)

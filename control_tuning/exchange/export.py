@@ -31,6 +31,8 @@ _C = """\
 
 typedef struct {{
     double y0, u0, integral, derivative, previous, output;
+    double low, high; /* in the actuator's own units, once has_limits is set */
+    int has_limits;
 }} pid_state;
 
 /* Start at rest, with the output at y0 and the actuator at u0. */
@@ -40,6 +42,8 @@ static inline void pid_init(pid_state *pid, double y0, double u0)
     pid->u0 = u0;
     pid->integral = pid->derivative = pid->previous = 0.0;
     pid->output = u0;
+    pid->low = pid->high = 0.0;
+    pid->has_limits = 0;
 }}
 
 /* False for NaN, for infinity, and for a value so large that the arithmetic could overflow.
@@ -54,14 +58,31 @@ static inline double pid_clip(double value, double low, double high)
     return value < low ? low : value > high ? high : value;
 }}
 
-/* Call once in each sample, and hold the result until the next.
- * If either value is not usable, the last output is returned and the state stays as it is. */
-static inline double pid_step(pid_state *pid, double setpoint, double measurement)
+/* After pid_init, give the actuator's range in its own units, in place of the limits that were tuned with.
+ * Returns 0, and changes nothing, unless low < high. */
+static inline int pid_set_limits(pid_state *pid, double low, double high)
+{{
+    if (!(low < high)) {{
+        return 0;
+    }}
+    pid->low = low;
+    pid->high = high;
+    return pid->has_limits = 1;
+}}
+
+/* One sample, in automatic or in manual mode. Call it through the three functions below. */
+static inline double pid_update(pid_state *pid, double setpoint, double measurement, double feedforward,
+                                int is_manual, double manual_output)
 {{
 {constants}
+    const double lowest = pid->has_limits ? pid->low - pid->u0 : low;
+    const double highest = pid->has_limits ? pid->high - pid->u0 : high;
     double r, y, direct, wanted;
 
-    if (!pid_usable(setpoint) || !pid_usable(measurement)) {{
+    if (is_manual && pid_usable(manual_output)) {{
+        pid->output = pid->u0 + pid_clip(manual_output - pid->u0, lowest, highest);
+    }}
+    if (!pid_usable(setpoint) || !pid_usable(measurement) || !pid_usable(feedforward)) {{
         return pid->output;
     }}
     if (!pid_usable(pid->y0)) {{ /* the reading at the start was bad */
@@ -71,17 +92,42 @@ static inline double pid_step(pid_state *pid, double setpoint, double measuremen
     y = measurement - pid->y0;
     pid->derivative = (tf * pid->derivative + kd * (c * r - y - pid->previous)) / (tf + h);
     pid->previous = c * r - y;
-    direct = kp * (b * r - y) + pid->derivative;
+    if (is_manual) {{ /* the integral follows, so that automatic mode starts from this output */
+        pid->derivative = 0.0;
+        pid->integral = pid->output - pid->u0 - kp * (b * r - y) - feedforward;
+        return pid->output;
+    }}
+    direct = kp * (b * r - y) + pid->derivative + feedforward;
     wanted = pid->integral + ki * h * (r - y);
 {anti_windup}    pid->integral = wanted;
-    pid->output = pid->u0 + pid_clip(direct + wanted, low, high);
+    pid->output = pid->u0 + pid_clip(direct + wanted, lowest, highest);
     return pid->output;
+}}
+
+/* Call once in each sample, and hold the result until the next.
+ * If a value is not usable, the last output is returned and the state stays as it is. */
+static inline double pid_step(pid_state *pid, double setpoint, double measurement)
+{{
+    return pid_update(pid, setpoint, measurement, 0.0, 0, 0.0);
+}}
+
+/* The same, with a feedforward that is added to the output before its limits. */
+static inline double pid_step_ff(pid_state *pid, double setpoint, double measurement, double feedforward)
+{{
+    return pid_update(pid, setpoint, measurement, feedforward, 0, 0.0);
+}}
+
+/* Call in place of pid_step while the output is set by hand. The return to pid_step is then bumpless. */
+static inline double pid_manual(pid_state *pid, double setpoint, double measurement, double output,
+                                double feedforward)
+{{
+    return pid_update(pid, setpoint, measurement, feedforward, 1, output);
 }}
 """
 _C_ANTI_WINDUP = """\
     /* Anti-windup: integrate only as far as the limit. */
-    wanted = pid_clip(wanted, low - direct < pid->integral ? low - direct : pid->integral,
-                      high - direct > pid->integral ? high - direct : pid->integral);
+    wanted = pid_clip(wanted, lowest - direct < pid->integral ? lowest - direct : pid->integral,
+                      highest - direct > pid->integral ? highest - direct : pid->integral);
 """
 _PYTHON = '''\
 {comment}
@@ -101,23 +147,45 @@ class PID:
         """False for NaN, for infinity, and for a value so large that the arithmetic could overflow."""
         return -{largest} < value < {largest}
 
-    def step(self, setpoint, measurement):
-        """Call once in each sample, and hold the result until the next.
+    def set_limits(self, low, high):
+        """Give the actuator's range in its own units, in place of the limits that were tuned with."""
+        if not low < high:
+            raise ValueError("low must be below high")
+        self.low, self.high = low - self.u0, high - self.u0
 
-        If either value is not usable, the last output is returned and the state stays as it is.
-        """
-        if not (self._usable(setpoint) and self._usable(measurement)):
-            return self.output
+    def _read(self, setpoint, measurement):
+        """Move the derivative on by a sample. Returns the proportional term and the error."""
         if not self._usable(self.y0):  # the reading at the start was bad
             self.y0 = measurement
         r, y = setpoint - self.y0, measurement - self.y0
         change = self.c * r - y - self.previous
         self.derivative = (self.tf * self.derivative + self.kd * change) / (self.tf + self.h)
         self.previous = self.c * r - y
-        direct = self.kp * (self.b * r - y) + self.derivative
-        wanted = self.integral + self.ki * self.h * (r - y)
+        return self.kp * (self.b * r - y), r - y
+
+    def step(self, setpoint, measurement, feedforward=0.0):
+        """Call once in each sample, and hold the result until the next.
+
+        The feedforward is added to the output before its limits. If a value is not usable, the last
+        output is returned and the state stays as it is.
+        """
+        if not all(map(self._usable, (setpoint, measurement, feedforward))):
+            return self.output
+        proportional, error = self._read(setpoint, measurement)
+        direct = proportional + self.derivative + feedforward
+        wanted = self.integral + self.ki * self.h * error
 {anti_windup}        self.integral = wanted
         self.output = self.u0 + min(max(direct + wanted, self.low), self.high)
+        return self.output
+
+    def manual(self, setpoint, measurement, output, feedforward=0.0):
+        """Call in place of step while the output is set by hand. The return to step is then bumpless."""
+        if self._usable(output):
+            self.output = self.u0 + min(max(output - self.u0, self.low), self.high)
+        if all(map(self._usable, (setpoint, measurement, feedforward))):
+            proportional, _ = self._read(setpoint, measurement)
+            self.derivative = 0.0
+            self.integral = self.output - self.u0 - proportional - feedforward
         return self.output
 '''
 _PYTHON_ANTI_WINDUP = """\

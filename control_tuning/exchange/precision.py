@@ -86,6 +86,21 @@ def from_matrices(a: Floats, b: Floats, c: Floats, d: float, dt: float) -> Discr
     return _plant(*about_one(exact(a), exact(b), exact(c), Fraction(d)), dt)
 
 
+def from_fractions(num: Any, den: Any, dt: float) -> DiscretePlant:
+    """Typed coefficients are exact, so they lose no precision."""
+    check_shape(num, den, dt)
+    top, bottom = (shifted(part / den[0], 1) for part in (num, den))
+    return DiscretePlant(
+        num=(num / den[0]).astype(float),
+        den=(den / den[0]).astype(float),
+        dt=dt,
+        top=top,
+        bottom=bottom,
+        top_error=np.zeros(len(top)),
+        bottom_error=np.zeros(len(bottom)),
+    )
+
+
 def _last_bit(value: Fraction) -> Fraction:
     """The value of the lowest bit that is set."""
     return Fraction(value.numerator & -value.numerator, value.denominator)

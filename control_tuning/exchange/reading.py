@@ -1,14 +1,16 @@
-"""Text, coefficient lists, python-control systems and fitted models -> Plant."""
+"""Text, coefficient lists, python-control systems and fitted models -> Family."""
 
 import dataclasses
-from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
 from control_tuning.exchange import precision
-from control_tuning.exchange.text import EXAMPLE, from_text
+from control_tuning.exchange.matrices import continuous_plant
+from control_tuning.exchange.ratios import EXAMPLE
+from control_tuning.exchange.text import from_text
 from control_tuning.model.exact import exact
+from control_tuning.model.family import Family
 from control_tuning.model.plant import MAX_ORDER, Plant
 from eqsolve.core.arrays import Floats
 from eqsolve.core.errors import InputError, real
@@ -43,36 +45,12 @@ def _from_control(system: Any) -> Plant:
         raise InputError(f"The plant's matrices must be finite, with at most {MAX_ORDER} states.")
     if dt:
         return precision.from_matrices(system.A, system.B, system.C, system.D.item(), dt)
-    return _from_matrices(system)
-
-
-def _unless_cancelled(value: Fraction, size_of_terms: Fraction) -> Fraction:
-    """What cancels to rounding level is a structural zero, such as an integrator in other coordinates."""
-    return value if abs(value) > precision.STRUCTURAL * size_of_terms else Fraction(0)
-
-
-def _from_matrices(system: Any) -> Plant:
-    """Faddeev and LeVerrier's recursion, done exactly to keep hidden modes and add no false zeros."""
-    a, b, c, d = map(exact, (system.A, system.B, system.C, system.D))
-    identity = np.eye(system.nstates, dtype=object)
-    num = [d.item()]
-    den = [Fraction(1)]
-    adjugate = identity
-    for k in range(1, system.nstates + 1):
-        product = a @ adjugate
-        coefficient = -product.trace() / k
-        den.append(_unless_cancelled(coefficient, (abs(a) * abs(adjugate.T)).sum()))
-        through = _unless_cancelled((c @ adjugate @ b).item(), (abs(c) @ abs(adjugate) @ abs(b)).item())
-        num.append(through + d.item() * den[-1])
-        adjugate = product + coefficient * identity
-    return Plant(_coefficients(list(map(float, num))), _coefficients(list(map(float, den))))
+    return continuous_plant(*map(exact, matrices))
 
 
 def _from_any(plant: Any) -> Plant:
     if isinstance(plant, Plant):
         return plant
-    if isinstance(plant, str):
-        return from_text(plant)
     if isinstance(plant, tuple | list) and len(plant) == 2:
         num, den = plant
         return Plant(_coefficients(num), _coefficients(den))
@@ -83,10 +61,11 @@ def _from_any(plant: Any) -> Plant:
     )
 
 
-def read_plant(plant: Any, delay: float | None = None) -> Plant:
-    """`delay` is added to any dead time that the plant already has."""
+def read_family(plant: Any, delay: float | None = None, sample_time: float | None = None) -> Family:
+    """`delay` is added to any dead time that the plant already has. `sample_time` is for a text in z."""
+    plant = getattr(plant, "plant", plant)  # a result stands for its plant
     try:
-        found = _from_any(getattr(plant, "plant", plant))  # a result stands for its plant
+        found = from_text(plant, sample_time) if isinstance(plant, str) else Family(_from_any(plant))
     except (OverflowError, NotRepresentable):
         raise InputError(
             "The plant's numbers are beyond the range of floating point. Choose other units."
@@ -95,5 +74,6 @@ def read_plant(plant: Any, delay: float | None = None) -> Plant:
     if added == 0:
         return found
     # A negative delay is passed on alone, so that it is refused even where the plant's own would cover it.
-    total = added + found.delay if added > 0 else added
-    return dataclasses.replace(found, delay=total, text="")
+    total = added + found.nominal.delay if added > 0 else added
+    nominal = dataclasses.replace(found.nominal, delay=total, text="")
+    return dataclasses.replace(found, nominal=nominal, added_delay=added)

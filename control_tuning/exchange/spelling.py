@@ -8,7 +8,7 @@ from eqsolve.language.tokens import Line, Place, Token, tokenize
 from eqsolve.model.functions import NAMES
 
 # The G(s) of "G(s) = ..." at the start of a statement. The group is all but the (s).
-_HEADING = re.compile(r"((?:^|[;,\n])\s*[^\W\d]\w*)\(s\)(?=\s*=)")
+_HEADING = re.compile(r"((?:^|[;,\n])\s*[^\W\d]\w*)\([sz]\)(?=\s*=)")
 
 
 def _is_product(token: Token, source: str, defined: set[str]) -> bool:

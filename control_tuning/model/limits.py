@@ -26,6 +26,9 @@ KINDS = {
     "noise_gain": Kind("noise gain", "noise_gain"),
     "overshoot": Kind("overshoot", "overshoot", "%", in_time=True),
     "settling": Kind("settling time", "settling_time", " s", in_time=True),
+    "rise_time": Kind("rise time", "rise_time", " s", in_time=True),
+    "load_peak": Kind("peak after a load", "load_peak", in_time=True),
+    "max_control": Kind("largest control signal", "peak_control", in_time=True),
 }
 
 

@@ -8,13 +8,20 @@ from typing import NamedTuple
 from control_tuning.model.plant import Plant
 from control_tuning.model.process import Process
 
+# What becomes of the integral at the actuator's limits. Kernels take these as plain numbers.
+WINDS_UP = 0
+UP_TO_LIMIT = 1  # it moves only as far as brings u to its limit
+TRACKING = 2  # it takes up whatever is cut off, as in a velocity form
+CLAMPED = 3  # it is itself held within the limits
+FROZEN = 4  # the same, and it stands still while u is beyond them
+
 
 class Actuator(NamedTuple):
     """The limits are measured from the operating point."""
 
     low: float
     high: float
-    anti_windup: bool
+    anti_windup: int
 
     @property
     def is_limited(self) -> bool:
@@ -26,7 +33,7 @@ class Actuator(NamedTuple):
         return Actuator(low, high, self.anti_windup)
 
 
-UNLIMITED = Actuator(-math.inf, math.inf, anti_windup=False)
+UNLIMITED = Actuator(-math.inf, math.inf, anti_windup=WINDS_UP)
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,8 @@
 """A plant: a transfer function with exact dead time. Common factors stay: they can hide instability."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -29,6 +30,10 @@ class StateSpace(NamedTuple):
     d: float
 
 
+def values_text(values: Mapping[str, float]) -> str:
+    return ", ".join(f"{name} = {value:.4g}" for name, value in values.items())
+
+
 def check_shape(num: Floats, den: Floats, dt: float) -> None:
     if not den.size:
         raise InputError("The plant's denominator is zero. Check its coefficients.")
@@ -53,6 +58,7 @@ class Plant:
     dt: float = 0.0
     text: str = ""
     has_units: bool = False  # it was typed with some, and its numbers are now in SI
+    constants: Mapping[str, float] = field(default_factory=dict)  # here, of those that have ranges
 
     def __post_init__(self) -> None:
         check_shape(self.num, self.den, self.dt)
@@ -81,6 +87,11 @@ class Plant:
 
     def __str__(self) -> str:
         return self.text or self._with_delay(self._ratio_text())
+
+    @property
+    def label(self) -> str:
+        """What tells this plant from the others of a task."""
+        return values_text(self.constants) or str(self)
 
     def _ratio_text(self) -> str:
         variable = "z" if self.dt else "s"

@@ -7,6 +7,8 @@ from typing import NamedTuple
 
 from control_tuning.model.controller import PID
 from control_tuning.model.limits import TOLERANCE, Limit
+from control_tuning.model.loop import Loop
+from control_tuning.model.plant import Plant
 from control_tuning.records.notes import Note
 from eqsolve.core.arrays import Floats
 
@@ -49,6 +51,12 @@ class Figures:
     load_iae: float = math.nan  # after a unit load step
     steady_state_error: float = math.nan  # as a share of the step
     peak_control: float = math.nan  # after the stated setpoint step
+    undershoot: float = math.nan  # percent
+    load_peak: float = math.nan  # the largest output after a unit load step
+
+
+LEAST_IS_WORST = ("phase_margin", "gain_margin", "delay_margin")
+FREQUENCY_OF = {"crossover": "phase_margin", "phase_crossover": "gain_margin"}
 
 
 def by_name(figures: Figures) -> dict[str, float]:
@@ -67,6 +75,25 @@ class Assessment:
     load: Response | None = None
     worst_step: WorstStep | None = None  # if the actuator has limits, and the overshoot has one
     notes: tuple[Note, ...] = ()
+    loop: Loop | None = None
+
+    @property
+    def plant(self) -> Plant:
+        assert self.loop
+        return self.loop.plant
+
+    def badness(self, name: str) -> float:
+        """A figure, turned so that more is worse. One that is missing is worst."""
+        value = getattr(self.figures, name)
+        if math.isnan(value):
+            return math.inf
+        if name == "steady_state_error":
+            return abs(value)
+        return -value if name in LEAST_IS_WORST else value
+
+    def excess(self, limit: Limit) -> float:
+        excess = limit.excess(self.figure(limit))
+        return excess if self.stable and not math.isnan(excess) else math.inf
 
     def figure(self, limit: Limit) -> float:
         """The figure that this limit applies to."""
@@ -103,6 +130,19 @@ class WorstCase:
     @property
     def settles(self) -> bool:
         return all(loop.settles for loop in self.loops)
+
+    def worst_in(self, name: str) -> Assessment:
+        """The loop on which a figure is worst. An unstable loop is worst in all."""
+        return max(self.loops, key=lambda loop: (not loop.stable, loop.badness(FREQUENCY_OF.get(name, name))))
+
+    def worst_for(self, limit: Limit) -> Assessment:
+        return max(self.loops, key=lambda loop: loop.excess(limit))
+
+    @property
+    def figures(self) -> Figures:
+        """Each figure at its worst."""
+        names = [field.name for field in fields(Figures)]
+        return Figures(**{name: getattr(self.worst_in(name).figures, name) for name in names})
 
     @property
     def cost(self) -> float:

@@ -152,6 +152,75 @@ class TooSlowToSimulate(Note):
     """The response outlasts the longest trace."""
 
 
+@dataclass(frozen=True)
+class Kick(Note):
+    """The derivative acts on the setpoint's step."""
+
+    peak: float
+    without: float  # the first value of u with the derivative on the measurement
+
+
+@dataclass(frozen=True)
+class SlowIntegral(Note):
+    """On an integrating plant, the limit on overshoot has all but removed the integral."""
+
+    ti: float
+
+
+# The form
+
+
+@dataclass(frozen=True)
+class ReversedAction(Note):
+    how: str
+
+
+@dataclass(frozen=True)
+class SampleTimeUnknown(Note):
+    form: str
+
+
+@dataclass(frozen=True)
+class IntegralBeyondRange(Note):
+    form: str
+    reached: float
+    allowed: float
+
+
+@dataclass(frozen=True)
+class OnOffBeyond(Note):
+    form: str
+    error: float
+
+
+# Several plants
+
+
+@dataclass(frozen=True)
+class OnPlant(Note):
+    """A note on another plant than the first."""
+
+    plant: str
+    note: Note
+
+
+@dataclass(frozen=True)
+class UnstableOn(Note):
+    plant: str
+
+
+class NoCommonLoop(Note):
+    """No gains were found that make all the plants stable."""
+
+
+class OppositeGains(Note):
+    """The plants need integral action of opposite signs."""
+
+
+class RangesSearched(Note):
+    """The worst case comes from a search of the ranges."""
+
+
 # Sampling and rounding
 
 

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from control_tuning.model.controller import KD, KI, KP, TF, B, C
-from control_tuning.model.loop import Actuator
+from control_tuning.model.loop import FROZEN, TRACKING, UP_TO_LIMIT, WINDS_UP, Actuator
 from eqsolve.core.arrays import Floats
 from eqsolve.core.jit import helper
 
@@ -50,11 +50,17 @@ def step(
     derivative = _derivative(gains, h, memory, gains.c * r - y)
     direct = gains.kp * (gains.b * r - y) + derivative
     integral = memory.integral + gains.ki * h * (r - y)
-    if actuator.anti_windup:  # integrate only as far as the limit
+    if actuator.anti_windup == UP_TO_LIMIT:
         lowest = min(memory.integral, actuator.low - direct)
         highest = max(memory.integral, actuator.high - direct)
         integral = clip(integral, lowest, highest)
+    elif actuator.anti_windup == TRACKING:
+        integral = clip(integral, actuator.low - direct, actuator.high - direct)
+    elif actuator.anti_windup != WINDS_UP:
+        integral = clip(integral, actuator.low, actuator.high)
     u = clip(direct + integral, actuator.low, actuator.high)
+    if actuator.anti_windup == FROZEN and u != direct + integral:
+        integral = memory.integral
     return u, Memory(integral, derivative, gains.c * r - y)
 
 

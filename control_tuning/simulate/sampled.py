@@ -77,7 +77,7 @@ def simulate(
     lag: int,
     h: float,
     row: Floats,
-    actuator_values: tuple[float, float, bool],
+    actuator_values: tuple[float, float, int],
     signal_values: tuple[float, ...],
     resting_share: float,
     resting_samples: int,

@@ -97,6 +97,21 @@ class Simulator:
             actuator = self.loop.unit_actuator.divided_by(share)
         return self._run(row, crossover, self._signals(row, setpoint=1.0, load=0.0), actuator)
 
+    def peak_control(self, row: Floats, setpoint: Outcome) -> float:
+        """After the stated step. A trace has only means over its steps, which blunt the first instant."""
+        loop = self.loop
+        simulated = setpoint.figures.peak_control * abs(loop.step)
+        if self._process.h:
+            return simulated
+        kp, _, kd, tf, b, c = row.tolist()
+        lag = tf + loop.process.h
+        rate = kd / lag if lag else math.copysign(math.inf, kd) if kd else 0.0
+        first = kp * b + (c * rate if c else 0.0)
+        through = 0.0 if loop.plant.delay else self._plant.realisation.d
+        if through and math.isfinite(first):
+            first /= 1 + through * (kp + rate)
+        return max(simulated, abs(min(max(first * loop.step, loop.actuator.low), loop.actuator.high)))
+
     def load_step(self, row: Floats, crossover: float) -> Outcome:
         """The response to a unit step at the plant's input, without the actuator's limits."""
         return self._run(row, crossover, self._signals(row, setpoint=0.0, load=1.0), UNLIMITED)

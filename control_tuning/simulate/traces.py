@@ -33,6 +33,8 @@ class StepFigures(NamedTuple):
     rise_time: float
     settling_time: float  # infinite if the trace ends outside the band
     peak_control: float
+    undershoot: float  # percent: how far the output moves the wrong way from its start
+    peak_output: float  # its largest size
 
 
 @helper
@@ -54,7 +56,7 @@ def _passing_time(level: float, last_time: float, last_y: float, time: float, y:
 def measure(trace: Floats, final: float) -> StepFigures:
     """Integrals of the distance from `final`, and step figures relative to it."""
     iae = ise = itae = 0.0
-    peak = peak_control = settling = 0.0
+    peak = dip = peak_output = peak_control = settling = 0.0
     last_time = last_y = 0.0
     rise_start = rise_end = math.nan
     for k in range(len(trace)):
@@ -69,10 +71,12 @@ def measure(trace: Floats, final: float) -> StepFigures:
         itae += area * time
         ise += width * (error * error + slope * slope / 3)
         peak_control = max(peak_control, abs(trace[k, CONTROL]))
+        peak_output = max(peak_output, abs(trace[k, OUTPUT]))
         if final == 0:
             continue
         y = trace[k, OUTPUT] / final
         peak = max(peak, y)
+        dip = max(dip, -y)
         if y >= _RISE_START and math.isnan(rise_start):
             rise_start = _passing_time(_RISE_START, last_time, last_y, time, y)
         if y >= _RISE_END and math.isnan(rise_end):
@@ -85,6 +89,8 @@ def measure(trace: Floats, final: float) -> StepFigures:
         last_time = time
         last_y = y
     overshoot = 100 * (peak - 1) if peak > 1 + _ROUNDING else 0.0
+    undershoot = 100 * dip if dip > _ROUNDING else 0.0
     if final == 0:
-        overshoot = settling = math.nan
-    return StepFigures(iae, ise, itae, overshoot, rise_end - rise_start, settling, peak_control)
+        overshoot = undershoot = settling = math.nan
+    rise = rise_end - rise_start
+    return StepFigures(iae, ise, itae, overshoot, rise, settling, peak_control, undershoot, peak_output)

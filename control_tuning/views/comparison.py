@@ -4,7 +4,7 @@ from typing import Any
 
 from control_tuning.assess.task import Task
 from control_tuning.records.verdict import Contest, Entry, Runs, Verdict
-from control_tuning.views import fit, summary
+from control_tuning.views import devices, fit, summary
 from control_tuning.views.formulas import loop_formulas
 from control_tuning.views.notes import worded
 from eqsolve.present.blocks import Block, Cell, Notes, Table
@@ -38,7 +38,7 @@ def _figure_cells(verdict: Verdict) -> list[Cell]:
     if not verdict.found.stable:
         blanks = [None] * (len(_FIGURES) - 1)
         return ["UNSTABLE", *blanks]
-    return [getattr(verdict.found.nominal.figures, name) for name in _FIGURES.values()]
+    return [getattr(verdict.found.figures, name) for name in _FIGURES.values()]
 
 
 def _run_cells(runs: Runs) -> list[Cell]:
@@ -70,6 +70,7 @@ def blocks(task: Task, contest: Contest) -> list[Block]:
         *fit.blocks(task.fit),
         loop_formulas(task),
         table(contest),
+        *devices.compared(task, contest),
         Notes(reasons + worded(contest.notes)),
     ]
 

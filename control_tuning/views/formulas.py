@@ -1,11 +1,14 @@
 """The plant and the controller's law, in plain text and in LaTeX."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 from control_tuning.assess.task import Task
 from control_tuning.model.controller import PID
+from control_tuning.model.family import Range
 from control_tuning.model.loop import Actuator
 from eqsolve.language.script import read
+from eqsolve.present import latex
 from eqsolve.present.blocks import Formulas
 from eqsolve.views import formulas
 
@@ -38,8 +41,9 @@ def has_weights(gains: PID) -> bool:
     return gains.b != 1 or gains.c != 1
 
 
-def _law(controller: str, gains: PID | None) -> _Formula:
-    if gains and has_weights(gains):
+def _law(task: Task, gains: PID | None) -> _Formula:
+    controller = task.controller
+    if has_weights(gains) if gains else task.derivative_weight == 0:
         return _WEIGHTED_LAW
     terms = [_PROPORTIONAL]
     if "i" in controller or (gains and gains.ki):
@@ -47,8 +51,8 @@ def _law(controller: str, gains: PID | None) -> _Formula:
     if "d" in controller or (gains and gains.kd):
         terms.append(_DERIVATIVE)
     plain = " + ".join(term.plain for term in terms)
-    latex = " + ".join(term.latex for term in terms)
-    return _Formula(f"u = ({plain}) (r - y)", rf"u = \left({latex}\right) (r - y)")
+    typeset_terms = " + ".join(term.latex for term in terms)
+    return _Formula(f"u = ({plain}) (r - y)", rf"u = \left({typeset_terms}\right) (r - y)")
 
 
 def _sampling(h: float) -> _Formula:
@@ -66,11 +70,27 @@ def _limits(actuator: Actuator) -> _Formula:
     )
 
 
+def _range(each: Range) -> _Formula:
+    name = latex.name(each.name)
+    low, high, nominal = (f"{value:.6g}" for value in (each.low, each.high, each.nominal))
+    return _Formula(
+        f"  for {each.name} = {nominal}, which may lie from {low} to {high}",
+        rf"{name} = {latex.number(nominal)}, \quad {latex.number(low)} \leq {name} \leq {latex.number(high)}",
+    )
+
+
+def _plants(task: Task) -> Iterator[_Formula]:
+    for plant in (loop.plant for loop in task.loops):
+        name = "G(z)" if plant.dt else "G(s)"
+        yield _Formula(f"{name} = {plant}", f"{name} = {typeset(str(plant))}")
+        yield from (
+            _range(each) for family in task.families if family.nominal is plant for each in family.ranges
+        )
+
+
 def loop_formulas(task: Task, gains: PID | None = None) -> Formulas:
     loop = task.nominal
-    name = "G(z)" if loop.plant.dt else "G(s)"
-    plant = str(loop.plant)
-    lines = [_Formula(f"{name} = {plant}", f"{name} = {typeset(plant)}"), _law(task.controller, gains)]
+    lines = [*_plants(task), _law(task, gains)]
     if loop.plant.has_units:
         lines.append(_IN_SI)
     if loop.process.h:

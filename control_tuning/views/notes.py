@@ -176,6 +176,52 @@ def in_words(note: Note) -> str:
             )
         case notes.TooSlowToSimulate():
             return "The response dies out too slowly to be simulated to its end, so some figures are missing."
+        case notes.Kick(peak, without):
+            return (
+                f"The derivative kicks u to {peak:.3g} at a setpoint step, against {without:.3g} without it. "
+                "--derivative-on measurement tunes without the kick, and --form for your controller's law."
+            )
+        case notes.SlowIntegral(ti):
+            return (
+                "On this integrating plant, the limit on overshoot makes the integral slow "
+                f"(Ti = {ti:.3g} s), so a load takes long to remove. --setpoint-weights lifts that conflict."
+            )
+        case notes.ReversedAction(how):
+            return f"The gain is negative. Enter its size, and {how}."
+        case notes.SampleTimeUnknown(form):
+            return (
+                f"These figures are for a continuous loop, but {form} acts only at each reading. "
+                "Give the time between readings with --sample-time: a slow one can make the loop unstable."
+            )
+        case notes.IntegralBeyondRange(form, reached, allowed):
+            return (
+                f"After this step the integral term reaches {reached:.3g}, but by default {form} holds it "
+                f"within {allowed:g} of zero. The figures need a wider range: give --limit, "
+                "and paste the line that sets it."
+            )
+        case notes.OnOffBeyond(form, error):
+            return (
+                f"While the error is over {error:g}, {form} switches fully on or off. That is not simulated, "
+                "so the step figures hold only for smaller steps."
+            )
+        case notes.OnPlant(plant, inner):
+            return f"With {plant}: {in_words(inner)}"
+        case notes.UnstableOn(plant):
+            return f"The loop is unstable with {plant}."
+        case notes.NoCommonLoop():
+            return (
+                "The search found no gains that make all these plants stable at once. That is not a proof. "
+                "Try each plant alone, or narrow the ranges."
+            )
+        case notes.OppositeGains():
+            return (
+                "These plants need integral action of opposite signs, so no one controller serves them all."
+            )
+        case notes.RangesSearched():
+            return (
+                "The worst case comes from a search of the ranges, at their corners and inside. "
+                "It is no proof for every value in them."
+            )
         case notes.SlowSampling(h, degrees, harmless):
             return (
                 f"The sample time {h:g} s is slow for this loop: the hold alone costs {degrees:.0f} degrees "

@@ -70,14 +70,14 @@ def _step_panels(
         return {"step": [_nothing]}
     if not any(verdict.found.stable for verdict in verdicts.values()):
         return {}
-    found = {name: verdict.found.nominal for name, verdict in verdicts.items()}
+    found = {name: verdict.found for name, verdict in verdicts.items()}
     return {"step": [partial(time_plots.responses, task, found, subject) for subject in subjects]}
 
 
-def _loop_panels(task: Task, verdict: Verdict) -> Panels:
+def _loop_panels(verdict: Verdict) -> Panels:
     if verdict.found.gains is None:
         return {}
-    diagrams = Diagrams(task.nominal.process, verdict.found.gains, verdict.found.nominal)
+    diagrams = Diagrams(verdict.found.gains, verdict.found)
     return {"bode": [diagrams.gain, diagrams.phase], "nyquist": [diagrams.nyquist]}
 
 
@@ -99,7 +99,7 @@ def fit_panels(fit: FittedModel | None) -> Panels:
 
 def tuning_panels(task: Task, verdict: Verdict) -> Panels:
     steps = _step_panels(task, {"": verdict})
-    return steps | _loop_panels(task, verdict) | _search_panels(task, verdict) | fit_panels(task.fit)
+    return steps | _loop_panels(verdict) | _search_panels(task, verdict) | fit_panels(task.fit)
 
 
 def comparison_panels(task: Task, contest: Contest) -> Panels:
@@ -108,5 +108,5 @@ def comparison_panels(task: Task, contest: Contest) -> Panels:
         histories = {name: runs.histories for name, runs in contest.runs.items()}
         convergence: Panel = partial(_convergence, histories, task.cost.name, None)
         return {"convergence": [convergence]} | _step_panels(task, verdicts, _BESIDE_CONVERGENCE)
-    steps = _step_panels(task, verdicts) or _loop_panels(task, next(iter(verdicts.values())))
+    steps = _step_panels(task, verdicts) or _loop_panels(next(iter(verdicts.values())))
     return steps | fit_panels(task.fit)

@@ -10,7 +10,7 @@ from control_tuning.model.controller import KD, KI, KP, PID
 from control_tuning.model.limits import Limit
 from control_tuning.records.figures import Figures, by_name
 from control_tuning.records.verdict import SearchRecord, Verdict
-from control_tuning.views import fit
+from control_tuning.views import devices, fit, plants
 from control_tuning.views.formulas import has_weights, loop_formulas
 from control_tuning.views.notes import worded
 from eqsolve.core.plain import strict
@@ -38,10 +38,12 @@ _FIGURES = (
     _Shown("crossover", "gain crossover", "rad/s"),
     _Shown("noise_gain", "noise gain"),
     _Shown("overshoot", "overshoot", "%"),
+    _Shown("undershoot", "undershoot", "%", even_if_zero=False),
     _Shown("rise_time", "rise time, 10 to 90%", "s"),
     _Shown("settling_time", "settling time, 2%", "s"),
     _Shown("iae", "setpoint IAE"),
     _Shown("load_iae", "load IAE"),
+    _Shown("load_peak", "peak after a load"),
     _Shown("peak_control", "largest control signal"),
     _Shown("steady_state_error", "steady error", even_if_zero=False),
 )
@@ -56,10 +58,13 @@ def as_dict(task: Task, verdict: Verdict) -> dict[str, Any]:
             "gains": dataclasses.asdict(found.gains) if found.gains else None,
             "stable": found.stable,
             "feasible": verdict.feasible,
-            **by_name(found.nominal.figures),
+            **by_name(found.figures),
+            "form": task.device.form.name,
+            "settings": devices.settings(task, verdict),
+            "plants": plants.as_dicts(verdict),
             "fit": fit.as_dict(task.fit) if task.fit else None,
             "plant": str(task.nominal.plant),
-            "terms": found.nominal.terms,
+            "terms": found.worst_in("cost").terms,
             "limits": {limit.name: limit.value for limit in verdict.limits},
             "binding": [limit.name for limit in verdict.limits if verdict.binds(limit)],
             "sample_time": task.nominal.process.h or None,
@@ -99,14 +104,19 @@ def _figure_rows(figures: Figures) -> list[list[Cell]]:
     return rows
 
 
-def table(verdict: Verdict) -> Table:
+def table(task: Task, verdict: Verdict) -> Table:
     """Gains and figures in one table."""
     found = verdict.found
     rows: list[list[Cell]] = []
     if found.gains:
         rows += [[name, value, ""] for name, value in dataclasses.asdict(found.gains).items()]
+    if found.gains and devices.has_own_settings(task):
+        name = task.device.form.name
+        rows += [
+            [f"{name} {key}", value, ""] for key, value in (devices.settings(task, verdict) or {}).items()
+        ]
     rows.append(["stable", "yes" if found.stable else "no", ""])
-    rows += _figure_rows(found.nominal.figures)
+    rows += _figure_rows(found.figures)
     return Table("", _FIGURE_HEADER, rows, _GAIN_DIGITS)
 
 
@@ -135,9 +145,11 @@ def _headline(task: Task, verdict: Verdict) -> str:
     return state
 
 
-def _terms_table(cost: HorizonCost, terms: dict[str, float], total: float) -> Table:
-    rows = [(label, terms[key]) for key, label in cost.labels.items()]
-    return Table(cost.title, ["term", "value"], [*rows, (cost.name, total)], EXACT_DIGITS)
+def _terms_table(cost: HorizonCost, terms: dict[str, float], total: float, checked: float | None) -> Table:
+    rows = [*((label, terms[key]) for key, label in cost.labels.items()), (cost.name, total)]
+    if checked is not None:
+        rows.append((f"{cost.name}, simulated by python-control", checked))
+    return Table(cost.title, ["term", "value"], rows, EXACT_DIGITS)
 
 
 def _origin(task: Task, limit: Limit) -> str:
@@ -157,21 +169,27 @@ def _limits_table(task: Task, verdict: Verdict) -> Table:
         [str(limit), _origin(task, limit), verdict.found.figure(limit), _state(verdict, limit)]
         for limit in verdict.limits
     ]
-    return Table("Limits", ["limit", "from", "reached", "state"], rows)
+    header = ["limit", "from", "reached", "state"]
+    if len(verdict.found.loops) > 1:
+        header.append("worst with")
+        for row, limit in zip(rows, verdict.limits, strict=True):
+            row.append(verdict.found.worst_for(limit).plant.label)
+    return Table("Limits", header, rows)
 
 
-def blocks(task: Task, verdict: Verdict) -> list[Block]:
+def blocks(task: Task, verdict: Verdict, checked_cost: float | None) -> list[Block]:
     found = verdict.found
-    nominal = found.nominal
     parts = [*fit.blocks(task.fit), loop_formulas(task, found.gains), _headline(task, verdict)]
     if found.gains:
+        parts += devices.blocks(task, verdict)
         parts.append(_gains_table(found.gains))
-        parts.append(Table("Figures", _FIGURE_HEADER, _figure_rows(nominal.figures)))
-    if nominal.terms and isinstance(task.cost, HorizonCost):
-        parts.append(_terms_table(task.cost, nominal.terms, nominal.figures.cost))
+        title = "Figures, each in its worst case" if len(found.loops) > 1 else "Figures"
+        parts.append(Table(title, _FIGURE_HEADER, _figure_rows(found.figures)))
+    if (terms := found.worst_in("cost").terms) and isinstance(task.cost, HorizonCost):
+        parts.append(_terms_table(task.cost, terms, found.cost, checked_cost))
     if verdict.limits and found.stable:
         parts.append(_limits_table(task, verdict))
-    return [*parts, Notes(worded(verdict.notes))]
+    return [*parts, *plants.blocks(verdict), Notes(worded(verdict.notes))]
 
 
 def search_table(search: SearchRecord, cost: Cost) -> Table:

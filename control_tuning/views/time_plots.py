@@ -10,7 +10,7 @@ from control_tuning.assess.costs import HorizonCost
 from control_tuning.assess.task import Task
 from control_tuning.model.loop import Actuator
 from control_tuning.model.scales import working_frequency
-from control_tuning.records.figures import Assessment, Response
+from control_tuning.records.figures import Response, WorstCase
 from eqsolve.core.arrays import Floats
 from eqsolve.present.figures import COLOURS, GUIDE, finish
 
@@ -26,6 +26,7 @@ _KICK = 4  # a control signal this many times larger at the start goes off scale
 _ROOM_BELOW = 0.2  # and the rest gets these shares of its size as room
 _ROOM_ABOVE = 0.5
 _ROOM_LEFT = 0.01
+_BAND_POINTS = 600
 
 
 class Subject(NamedTuple):
@@ -82,10 +83,22 @@ def _cut_off_kick(after_kick: list[Floats], ax: Any) -> bool:
     return True
 
 
-def responses(task: Task, found: Mapping[str, Assessment], subject: Subject, ax: Any) -> None:
+def _draw_band(responses: list[Response], signal: str, end: float, ax: Any, **style: Any) -> None:
+    curves = [_curve(response, signal, end) for response in responses]
+    time = np.linspace(0, end, _BAND_POINTS)
+    values = np.array([np.interp(time, *curve) for curve in curves])
+    ax.fill_between(time, values.min(axis=0), values.max(axis=0), alpha=0.2, linewidth=0, **style)
+
+
+def responses(task: Task, found: Mapping[str, WorstCase], subject: Subject, ax: Any) -> None:
+    """The line is that of the first plant, and the band holds all."""
     loop = task.nominal
-    shown = {name: getattr(each, subject.step) for name, each in found.items() if each.stable}
-    durations = [_duration(task, response) for response in shown.values()]
+    shown = {
+        name: [getattr(each, subject.step) for each in case.loops]
+        for name, case in found.items()
+        if case.stable
+    }
+    durations = [max(_duration(task, response) for response in band) for band in shown.values()]
     end = min(max(durations), _SLOWEST_SHOWN * float(np.median(durations)))
     is_held = loop.process.h and subject.signal == "control"
     after_kick = []
@@ -93,14 +106,20 @@ def responses(task: Task, found: Mapping[str, Assessment], subject: Subject, ax:
         if name not in shown:
             ax.plot([], [], linestyle="none", label=f"{name}: unstable")
             continue
-        time, values = _curve(shown[name], subject.signal, end)
+        colour = COLOURS[k % len(COLOURS)]
+        has_band = len(shown[name]) > 1
+        if has_band:
+            _draw_band(
+                shown[name], subject.signal, end, ax, color=colour, label=None if name else "all plants"
+            )
+        time, values = _curve(shown[name][0], subject.signal, end)
         ax.plot(
             time,
             values,
-            color=COLOURS[k % len(COLOURS)],
+            color=colour,
             drawstyle="steps-post" if is_held else "default",
             linewidth=_line_width(k, len(shown)),
-            label=name or None,
+            label=name or ("nominal plant" if has_band else None),
         )
         after_kick.append(np.interp(_AFTER_KICK * end, time, values))
     ax.set_xlim(-_ROOM_LEFT * end, end)

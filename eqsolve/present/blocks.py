@@ -27,11 +27,19 @@ class Formulas:
 
 
 @dataclass(frozen=True)
+class Code:
+    """Lines to be copied as they are."""
+
+    title: str
+    lines: Sequence[str]
+
+
+@dataclass(frozen=True)
 class Notes:
     items: Sequence[str]
 
 
-Block: TypeAlias = str | Table | Formulas | Notes
+Block: TypeAlias = str | Table | Formulas | Code | Notes
 
 
 class Figure(str):

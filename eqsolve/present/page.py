@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from html import escape
 
 from eqsolve.core.version import __version__
-from eqsolve.present.blocks import Block, Formulas, Notes, Table, printable, shown
+from eqsolve.present.blocks import Block, Code, Formulas, Notes, Table, printable, shown
 from eqsolve.present.figures import typeset
 
 _MOST_ROWS = 1000
@@ -43,6 +43,9 @@ def _block(block: Block) -> str:
     if isinstance(block, Formulas):
         pairs = zip(block.plain, block.latex, strict=True)
         return title + "".join(_formula(plain, latex) for plain, latex in pairs)
+    if isinstance(block, Code):
+        lines = "\n".join(block.lines)
+        return f"{title}<pre>{_safe(lines)}</pre>"
     return title + _table(block)
 
 

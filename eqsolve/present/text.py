@@ -9,7 +9,7 @@ import rich.table
 from rich.console import Console
 from rich.text import Text
 
-from eqsolve.present.blocks import Block, Formulas, Notes, Table, printable, shown
+from eqsolve.present.blocks import Block, Code, Formulas, Notes, Table, printable, shown
 
 _WIDTH = 100
 _MOST_ROWS = 300
@@ -43,6 +43,8 @@ def _block(block: Block) -> str:
         return _table(block)
     if isinstance(block, Formulas):
         return "\n  ".join([block.title, *block.plain])
+    if isinstance(block, Code):
+        return "\n".join([f"{block.title}:", *block.lines])
     if isinstance(block, Notes):
         return "\n".join(_wrapped(note, "Note: ") for note in block.items)
     return _wrapped(block)

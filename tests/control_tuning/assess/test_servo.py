@@ -81,3 +81,10 @@ def test_compare_counts_evaluations():
 def test_the_weighted_cost_tunes_other_plants(plant):
     result = tune(plant, cost="weighted")
     assert result.stable and result.setpoint.output[-1] == pytest.approx(1, abs=0.2)
+
+
+@pytest.mark.parametrize("options", [{}, {"anti_windup": True, "penalty": "all", "delay": 0.0025}])
+def test_python_control_gives_the_same_j(options):
+    result = evaluate(gains=PID(15, 1, 0.2), preset="servo", **options)
+    (line,) = (line for line in str(result).splitlines() if "python-control" in line)
+    assert float(line.split()[-1]) == pytest.approx(result.cost, rel=1e-7)

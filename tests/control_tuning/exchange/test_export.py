@@ -21,6 +21,9 @@ WRAPPER = """#include "pid.c"
 static pid_state pid;
 void start(double y0, double u0) { pid_init(&pid, y0, u0); }
 double step(double r, double y) { return pid_step(&pid, r, y); }
+double fed(double r, double y, double ff) { return pid_step_ff(&pid, r, y, ff); }
+double manual(double r, double y, double u, double ff) { return pid_manual(&pid, r, y, u, ff); }
+double set_limits(double low, double high) { return pid_set_limits(&pid, low, high); }
 """
 
 
@@ -31,17 +34,24 @@ def compiled(folder, y0, u0):
     flags = ["-std=c99", "-pedantic", "-Wall", "-Wextra", "-Werror", "-shared", "-fPIC"]
     subprocess.run(["cc", *flags, "wrapper.c", "-o", "pid.so"], cwd=folder, check=True)
     library = ctypes.CDLL(str(folder / "pid.so"))
-    library.start.argtypes = library.step.argtypes = [ctypes.c_double] * 2
-    library.step.restype = ctypes.c_double
+    for name, count in {"start": 2, "step": 2, "fed": 3, "manual": 4, "set_limits": 2}.items():
+        getattr(library, name).argtypes = [ctypes.c_double] * count
+        getattr(library, name).restype = ctypes.c_double
     library.start(y0, u0)
-    return library.step
+    return library
+
+
+def controller(path, y0, u0):
+    """An exported controller, with the same four calls in either language."""
+    if path.suffix == ".c":
+        return compiled(path.parent, y0, u0)
+    pid = runpy.run_path(path)["PID"](y0, u0)
+    pid.fed = pid.step
+    return pid
 
 
 def loaded(path, y0, u0):
-    """The step function of an exported controller."""
-    if path.suffix == ".c":
-        return compiled(path.parent, y0, u0)
-    return runpy.run_path(path)["PID"](y0, u0).step
+    return controller(path, y0, u0).step
 
 
 @numba.njit
@@ -152,3 +162,31 @@ def test_the_command_does_not_export_gains_that_break_a_limit_when_sampled(run, 
     assert run(pidtune, *loop)[0] == 0
     status, _, err = run(pidtune, *loop, "--sample-time", "1", "--export", tmp_path / "pid.c")
     assert status == 1 and "breaks a limit" in err and not list(tmp_path.iterdir())
+
+
+@pytest.fixture(params=["pid.c", "pid.py"])
+def pid(request, tmp_path):
+    """At rest at y = 20 and u = 40, with kp = 3 and ki h = 0.2."""
+    evaluate("1/(4s+1)^2", PID(3, 1, 1.5, 0.2), sample_time=0.2).export(tmp_path / request.param)
+    return controller(tmp_path / request.param, 20.0, 40.0)
+
+
+def test_feedforward_is_added_and_a_bad_one_is_ignored(pid):
+    assert [pid.fed(20, 20, 7), pid.fed(20, 20, math.nan), pid.step(20, 20)] == [47, 47, 40]
+
+
+def test_limits_in_the_actuators_units_hold_the_sum_and_stop_the_integral(pid):
+    pid.set_limits(0, 100)
+    assert pid.fed(20, 20, -70) == 0
+    assert {pid.fed(25, 20, 55) for _ in range(200)} == {100}
+    assert pid.step(25, 20) == pytest.approx(40 + 3 * 5 + 0.2 * 5)
+
+
+def test_the_return_from_manual_is_bumpless(pid):
+    assert pid.manual(30, 26, 65, 4) == 65
+    assert pid.fed(30, 26, 4) == pytest.approx(65 + 0.2 * 4)
+
+
+def test_a_devices_own_anti_windup_is_not_exported(tmp_path):
+    with pytest.raises(InputError, match="anti-windup of the form"):
+        evaluate("1/(4s+1)", [1, 1], form="arduino", limit=3).export(tmp_path / "pid.c")

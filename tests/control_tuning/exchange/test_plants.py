@@ -77,3 +77,56 @@ def test_a_sample_time_called_ts_does_not_hide_a_lag():
     with pytest.raises(InputError, match=r"T\*s"):
         evaluate("Ts = 0.1; T = 5; 2/(Ts+1)^2", PID(1))
     assert evaluate("Ts = 0.1; T = 5; 2exp(-Ts*s)/(T*s+1)", PID(1)).stable
+
+
+@pytest.mark.parametrize(
+    "text", ["0.47/(z-0.43)", "G(z) = 0.47z^-1/(1 - 0.43z^-1)", "a = 0.43; b = 0.47; b/(z - a)"]
+)
+def test_a_plant_in_z(text):
+    result = evaluate(text, PID(1), sample_time=0.5)
+    assert result.gain_margin == pytest.approx(1.43 / 0.47) and result.plant.dt == 0.5
+    with pytest.raises(InputError, match="--sample-time"):
+        evaluate(text, PID(1))
+
+
+def test_typed_coefficients_in_z_are_exact():
+    assert evaluate("0.01/(z^2 - 1.9z + 0.9)", PID(1), sample_time=1).steady_state_error == 0
+
+
+def test_z_is_a_constant_beside_s():
+    assert evaluate("z = 2; (s+z)/(s+1)^2", PID(1)).plant(0) == pytest.approx(2)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "A = [0 1; -3 -2]; B = [0; 1]; C = [1 0]; D = 0",
+        "A = [0, 1\n -3, -2]\nB = [0 1]'\nC = [1, 0]\nD = [0]",
+        "A = [[0, 1], [-3, -2]], B = [[0], [1]], C = [[1, 0]]",
+        "m = 2; k = 6; A = [0 1; -k/m 1 - 3]; B = [0; 2 / m]; C = [1 0]  # position",
+        "m = 2 [kg]; T = 0.5 [s]; A = [0 1; -3 -1/T]; B = [0; 1]; C = [1 0]",
+    ],
+)
+def test_matrices_as_typed(text):
+    expected = control.ss([[0, 1], [-3, -2]], [[0], [1]], [[1, 0]], 0)
+    assert evaluate(text, PID(1)).plant(1j) == pytest.approx(expected(1j))
+
+
+def test_matrices_keep_a_hidden_unstable_mode():
+    assert not evaluate("A = [-1 0; 0 2]; B = [1; 0]; C = [1 0]", PID(1)).stable
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("A = [0 1; -3]; B = [0; 1]; C = [1 0]", "rows of 1 and of 2"),
+        ("A = [0 1; -3 -2]; B = [0; 1; 2]; C = [1 0]", "B is 3 by 1"),
+        ("A = [0 1; -3 -2]; B = [0; 1]; C = [1 0; 0 1]", "one output"),
+        ("A = [0 1; -3 -2]; C = [1 0]", "B is missing"),
+        ("A = [0 1; -3 -2", "never closed"),
+        ("A = [0 1; -k -2]; B = [0; 1]; C = [1 0]", "'k' has no value"),
+    ],
+)
+def test_bad_matrices_are_refused(text, message):
+    with pytest.raises(InputError, match=message):
+        evaluate(text, PID(1))

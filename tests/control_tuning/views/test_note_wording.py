@@ -14,6 +14,7 @@ SAMPLES = {
     tuple[notes.Wall, ...]: (notes.Wall("kp", 20, 0, 20),),
     tuple[notes.NotMet, ...]: (notes.NotMet(MS, 1.9, searched=False),),
     logs.Columns: logs.Columns("t", "u", "y"),
+    notes.Note: notes.NeverRests(),
     str: "pi",
     bool: True,
     int: 3,
