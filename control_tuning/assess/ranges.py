@@ -30,7 +30,7 @@ _MOST_LISTED_CORNERS = 8
 _SEED = 0
 
 
-def corners(family: Family) -> list[Point]:
+def _corners(family: Family) -> list[Point]:
     return list(itertools.product((0.0, 1.0), repeat=len(family.ranges)))
 
 
@@ -42,7 +42,7 @@ def _inside(count: int) -> list[Point]:
     return [tuple(point) for point in Sobol(count, rng=_SEED).random(_SCATTERED).tolist()]
 
 
-def loop_at(task: Task, family: Family, point: Point) -> Loop:
+def _loop_at(task: Task, family: Family, point: Point) -> Loop:
     return replace(task.nominal, process=Process(family.at(point), task.nominal.process.h))
 
 
@@ -59,13 +59,13 @@ class _Survey:
         self._gains = gains
         self._count = len(family.ranges)
         self._seen: dict[Point, Assessment] = {}
-        for point in (*corners(family), *_inside(self._count)):  # corners come first, and so win ties
+        for point in (*_corners(family), *_inside(self._count)):  # corners come first, and so win ties
             self._at(point)
 
     def _at(self, point: Point) -> Assessment:
         if point not in self._seen:
             found = assess_loop(
-                self._task, loop_at(self._task, self._family, point), self._gains, roughly=True
+                self._task, _loop_at(self._task, self._family, point), self._gains, roughly=True
             )
             self._seen[point] = replace(found, setpoint=None, load=None)  # responses take much memory
         return self._seen[point]
@@ -108,6 +108,7 @@ def _of_limit(limit: Limit) -> Badness:
 
 def _telling_points(task: Task, family: Family, gains: PID, limits: Sequence[Limit]) -> list[Point]:
     """Where the loop is unstable; or else where each limit and each figure is at its worst."""
+    progress.report("Searching the ranges for the worst case")
     survey = _Survey(task, family, gains)
     points = []
     if survey.unstable_point() is None:
@@ -118,30 +119,42 @@ def _telling_points(task: Task, family: Family, gains: PID, limits: Sequence[Lim
         points += [survey.worst(_of_figure(name), climbs=False) for name in names]
     if unstable := survey.unstable_point():
         points = [unstable]
-    listed = corners(family)
-    return sorted({*points, *(listed if len(listed) <= _MOST_LISTED_CORNERS else [])})
+    return sorted({*points, *_few_corners(family)})
 
 
-def identity(loop: Loop) -> tuple[object, ...]:
+def _few_corners(family: Family) -> list[Point]:
+    listed = _corners(family)
+    return listed if len(listed) <= _MOST_LISTED_CORNERS else []
+
+
+def _identity(loop: Loop) -> tuple[object, ...]:
     plant = loop.plant
     return (*plant.num.tolist(), "/", *plant.den.tolist(), plant.delay)
 
 
-def over_ranges(task: Task, found: WorstCase, limits: Sequence[Limit]) -> WorstCase:
-    """An assessment on the task's loops, with those members of its families that are worst."""
+def _extended(task: Task, found: WorstCase, points_of: Callable[[Family, PID], list[Point]]) -> WorstCase:
     gains = found.gains
-    if gains is None or not task.families:
+    if gains is None:
         return found
-    progress.report("Searching the ranges for the worst case")
-    known = {identity(loop) for loop in task.loops}
+    known = {_identity(each.loop) for each in found.loops if each.loop}
     added = []
     for family in task.families:
-        for point in _telling_points(task, family, gains, limits):
-            loop = loop_at(task, family, point)
-            if identity(loop) not in known:
-                known.add(identity(loop))
+        for point in points_of(family, gains):
+            loop = _loop_at(task, family, point)
+            if _identity(loop) not in known:
+                known.add(_identity(loop))
                 added.append(assess_loop(task, loop, gains))
     return WorstCase(gains, (*found.loops, *added))
+
+
+def with_corners(task: Task, found: WorstCase) -> WorstCase:
+    """A quick look, where the corners are few."""
+    return _extended(task, found, lambda family, _: _few_corners(family))
+
+
+def over_ranges(task: Task, found: WorstCase, limits: Sequence[Limit]) -> WorstCase:
+    """An assessment, with those members of the task's families that are worst."""
+    return _extended(task, found, lambda family, gains: _telling_points(task, family, gains, limits))
 
 
 def worst_case(task: Task, gains: PID, limits: Sequence[Limit]) -> WorstCase:

@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from control_tuning.assess.advice import advice_on, cautions
-from control_tuning.assess.ranges import over_ranges
+from control_tuning.assess.ranges import over_ranges, with_corners
 from control_tuning.assess.task import Task
 from control_tuning.design.minimiser import Settings
 from control_tuning.design.search import Attempt, Search
@@ -148,10 +148,12 @@ def _overlooked(tuned: WorstCase, everywhere: WorstCase, limits: Sequence[Limit]
 def design(task: Task, settings: Settings) -> Verdict:
     """With ranges, it tunes on a few plants, looks for worse ones, and tunes again until there are none."""
     evaluations = 0
-    for _ in range(_MOST_ROUNDS):
+    for rounds_left in reversed(range(_MOST_ROUNDS)):
         best, spent = _on_given_loops(task, settings)
         evaluations += spent
-        everywhere = over_ranges(task, best.found, best.limits)
+        everywhere = with_corners(task, best.found)
+        if not (rounds_left and _overlooked(best.found, everywhere, best.limits)):
+            everywhere = over_ranges(task, everywhere, best.limits)
         overlooked = _overlooked(best.found, everywhere, best.limits)
         best = replace(best, found=everywhere if everywhere.stable else WorstCase())
         if not overlooked:
