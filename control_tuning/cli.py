@@ -63,7 +63,7 @@ class _Parser(command.Parser):
 
 
 def _limit(argument: str) -> float | list[float]:
-    return numbers(argument) if "," in argument else number(argument)
+    return numbers(argument) if "," in argument else number(re.sub(r"^(\+/?-|±)", "", argument))
 
 
 def _range(part: str) -> list[float]:
@@ -185,10 +185,12 @@ def _parallel_gains(values: list[Any], ratio: float | None) -> "control_tuning.P
 def _judged(plant: Any, arguments: argparse.Namespace, loop: dict[str, Any]) -> "control_tuning.Tuning":
     if arguments.compare or given(arguments, "method", "setpoint_weights"):
         raise InputError(
-            "--gains judges the gains given, so --compare, --method and --setpoint-weights do not apply."
+            "--gains judges the gains given, so --compare, --method and --setpoint-weights do not apply. "
+            "Weights go last in --gains."
         )
-    if arguments.form is None:
+    if arguments.form is None and arguments.derivative_on is None:
         return control_tuning.evaluate(plant, _parallel_gains(arguments.gains, arguments.filter), **loop)
+    loop = {"form": "parallel", **loop}
     return control_tuning.evaluate(plant, arguments.gains, filter=arguments.filter, **loop)
 
 

@@ -156,7 +156,7 @@ def read_task(plant: Any, keywords: Keywords) -> Task:
         setpoint_weights=weights.pair,
         box=box,
         fit=record_of(plant) if isinstance(plant, Fit) else None,
-        device=read_device(form, keywords, loops[0].process.h, plants),
+        device=read_device(form, keywords, loops),
         derivative_weight=weights.c,
         families=tuple(family for family in families if family.ranges),
     )

@@ -11,7 +11,7 @@ from control_tuning.assess.task import Task
 from control_tuning.model.controller import PID
 from control_tuning.model.device import Device
 from control_tuning.model.forms import FILTERS, FORMS, PARALLEL, Form, Meaning
-from control_tuning.model.plant import Plant
+from control_tuning.model.loop import Loop
 from control_tuning.model.settings import as_run_by, gains_of
 from eqsolve.core.errors import InputError, one_of, real
 
@@ -38,10 +38,22 @@ def read_form(keywords: Keywords) -> Form:
     return form
 
 
-def read_device(form: Form, keywords: Keywords, h: float, plants: Sequence[Plant]) -> Device:
+def read_device(form: Form, keywords: Keywords, loops: Sequence[Loop]) -> Device:
+    h = loops[0].process.h
+    actuator = loops[0].actuator
+    if form.anti_windup and any(loop.process.answers_at_once for loop in loops):
+        raise InputError(
+            f"The form {form.name} reads the output before it acts, but this plant answers within the same "
+            "sample. Add the sample of delay: multiply the plant by z^-1."
+        )
+    if form.output_span < actuator.high - actuator.low < math.inf:
+        raise InputError(
+            f"The output of the form {form.name} spans {form.output_span:g} at most: narrow the limit. "
+            f"The plant's gain must be in {form.units}."
+        )
     if form.in_milliseconds and not math.isclose(h, round(h / _MILLISECOND) * _MILLISECOND):
         raise InputError(f"The form {form.name} samples in whole milliseconds, so {h:g} s will not do.")
-    if form.only_heats and any(plant.direction < 0 for plant in plants):
+    if form.only_heats and any(loop.plant.direction < 0 for loop in loops):
         raise InputError(f"The form {form.name} drives a heater, so the plant's gain must be positive.")
     spans = numbers(
         "span", given_or(keywords.span, (1, 1)), (2,), "a pair: the measurement's and the output's"

@@ -87,7 +87,7 @@ def _weights(keywords: Keywords) -> tuple[float, ...]:
 
 
 def read_cost(keywords: Keywords, processes: list[Process]) -> WeightedCost:
-    if any(process.sampled.d and not process.lag for process in processes):
+    if any(process.answers_at_once for process in processes):
         raise InputError(
             "The cost weighted needs a discrete plant whose output lags its input by a sample or more."
         )

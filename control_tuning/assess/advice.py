@@ -56,6 +56,10 @@ def slow_sampling(process: Process, bandwidth: float) -> Iterator[Note]:
         yield notes.SlowSampling(process.h, math.degrees(phase / 2), _HARMLESS_SAMPLING / bandwidth)
 
 
+def without_delay(task: Task) -> list[Note]:
+    return [notes.NoDelayInLoop()] if any(loop.process.answers_at_once for loop in task.loops) else []
+
+
 def _smaller_step(loop: Loop, found: Assessment) -> Iterator[Note]:
     worst = found.worst_step
     if worst and worst.overshoot > found.figures.overshoot + _MORE_OVERSHOOT:
@@ -137,7 +141,9 @@ def notes_of_loops(found: WorstCase) -> list[Note]:
 
 def cautions(task: Task, found: WorstCase) -> list[Note]:
     """How far the figures can be trusted. These notes come last."""
-    listed = notes_of_loops(found)
+    listed = [*notes_of_loops(found), *without_delay(task)]
+    differences = {name: value for loop in task.loops for name, value in loop.plant.differences.items()}
+    listed += [notes.ReadAsDifference(name, value) for name, value in differences.items()]
     if task.families and found.stable:
         listed.append(notes.RangesSearched())
     if task.fit and found.stable:

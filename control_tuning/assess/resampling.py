@@ -3,7 +3,7 @@
 from dataclasses import replace
 from typing import NamedTuple
 
-from control_tuning.assess.advice import notes_of_loops, slow_sampling
+from control_tuning.assess.advice import notes_of_loops, slow_sampling, without_delay
 from control_tuning.assess.costs import HorizonCost, SetpointIAE
 from control_tuning.assess.ranges import worst_case
 from control_tuning.assess.task import Task
@@ -60,4 +60,8 @@ def check_sampling(task: Task, verdict: Verdict, gains: PID, h: float) -> Sampli
             f"Sampled every {h:g} s, this loop is unstable. Sample faster, or tune with that sample_time."
         )
     figures = found.figures
-    return Sampling(h, figures.ms, [*slow_sampling(task.nominal.process, figures.bandwidth), *losses])
+    return Sampling(
+        h,
+        figures.ms,
+        [*slow_sampling(task.nominal.process, figures.bandwidth), *losses, *without_delay(task)],
+    )

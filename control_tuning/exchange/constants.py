@@ -1,5 +1,6 @@
 """The constants in a plant's text, and the ranges of those that are uncertain."""
 
+import re
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
@@ -10,6 +11,7 @@ from eqsolve.language.tree import Statement, Tree, names_in, show, walk
 
 _BELOW = ("<", "<=")
 _ABOVE = (">", ">=")
+_LIKE_A_RANGE = re.compile(r"[\d.]+ (- [\d.]+|\+ \(?-[\d.]+\)?)")
 _EXAMPLE = "as in 1.6 <= K <= 2.4"
 
 
@@ -31,6 +33,14 @@ class Constants(NamedTuple):
             else:
                 reader.define(name, tree)
         return reader
+
+    def differences(self, reader: Reader) -> dict[str, float]:
+        """The constants typed as 2+-0.4 or 1.6-2.4, which look like ranges."""
+        return {
+            name: float(reader.constant(tree))
+            for name, tree in self.definitions.items()
+            if _LIKE_A_RANGE.fullmatch(show(tree))
+        }
 
     def ranges(self, reader: Reader) -> tuple[Range, ...]:
         found = []

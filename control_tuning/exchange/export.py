@@ -67,6 +67,7 @@ static inline int pid_set_limits(pid_state *pid, double low, double high)
     }}
     pid->low = low;
     pid->high = high;
+    pid->output = pid_clip(pid->output, low, high);
     return pid->has_limits = 1;
 }}
 
@@ -80,7 +81,9 @@ static inline double pid_update(pid_state *pid, double setpoint, double measurem
     double r, y, direct, wanted;
 
     if (is_manual && pid_usable(manual_output)) {{
-        pid->output = pid->u0 + pid_clip(manual_output - pid->u0, lowest, highest);
+        wanted = pid->u0 + pid_clip(manual_output - pid->u0, lowest, highest);
+        pid->integral += wanted - pid->output; /* even if the reading is bad */
+        pid->output = wanted;
     }}
     if (!pid_usable(setpoint) || !pid_usable(measurement) || !pid_usable(feedforward)) {{
         return pid->output;
@@ -152,6 +155,7 @@ class PID:
         if not low < high:
             raise ValueError("low must be below high")
         self.low, self.high = low - self.u0, high - self.u0
+        self.output = min(max(self.output, low), high)
 
     def _read(self, setpoint, measurement):
         """Move the derivative on by a sample. Returns the proportional term and the error."""
@@ -181,7 +185,9 @@ class PID:
     def manual(self, setpoint, measurement, output, feedforward=0.0):
         """Call in place of step while the output is set by hand. The return to step is then bumpless."""
         if self._usable(output):
-            self.output = self.u0 + min(max(output - self.u0, self.low), self.high)
+            wanted = self.u0 + min(max(output - self.u0, self.low), self.high)
+            self.integral += wanted - self.output  # even if the reading is bad
+            self.output = wanted
         if all(map(self._usable, (setpoint, measurement, feedforward))):
             proportional, _ = self._read(setpoint, measurement)
             self.derivative = 0.0

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 
 from control_tuning.exchange import precision
+from control_tuning.exchange.spelling import spelt_out
 from control_tuning.model.plant import MAX_ORDER, Plant
 from eqsolve.core.errors import InputError
 
@@ -17,7 +18,9 @@ _EXAMPLE = "as in A = [0 1; -3 -2]; B = [0; 1]; C = [1 0]; D = 0"
 _START = re.compile(r"(?:^|(?<=[;,\n]))\s*([ABCD])\s*=\s*(?=\[)")
 _COMMENT = re.compile(r"#.*")
 _UNIT = re.compile(r"(?<=\d)\s*\[[^\[\]]*\]")
-_IN_S = re.compile(r"(?<![^\W\d])[A-Z]?s\b")  # s, 2s or Ts
+_S = re.compile(r"(?<![^\W\d])s\b")  # alone, or as in 2s
+_SEVERAL_ENTRIES = re.compile(r"\bA\s*=\s*\[\s*(\[[^\]]*\]\s*[,;\]]|[^\[\]]*[;,\n]|[-+.\d]+\s+[.\d])")
+_BUILDS_SYSTEM = re.compile(r"\bss\s*\(")
 _TRANSPOSED = re.compile(r"\.?['’]|\.T\b|\^T\b")
 _BETWEEN_ROWS = re.compile(r"\]\s*[,;]?\s*\[")
 _OPERATORS = "+-−*/^"
@@ -83,10 +86,18 @@ def _definitions(name: str, entries: list[list[str]]) -> Iterator[list[tuple[str
         yield [(f"{name}_row{i}_column{j}", entry) for j, entry in enumerate(row, 1)]
 
 
+def _is_state_space(text: str) -> bool:
+    """Square brackets around one entry may be ordinary ones, as in A = [2]; A/(s+1)."""
+    if _SEVERAL_ENTRIES.search(text):
+        return True
+    last = re.split("[;\n]", text.strip("; \n"))[-1]
+    has_all = all(re.search(rf"\b{start}", text) for start in (r"A\s*=\s*\[", r"B\s*=", r"C\s*="))
+    return has_all and "=" in last and not _S.search(_UNIT.sub("", spelt_out(text)))
+
+
 def typed_matrices(text: str) -> Typed | None:
-    """None if the text has no matrix A. One in s may use square brackets as any others."""
     text = _COMMENT.sub("", text)
-    if _IN_S.search(_UNIT.sub("", text)):
+    if not _is_state_space(text):
         return None
     layout: Layout = {}
     lines = []
@@ -102,7 +113,11 @@ def typed_matrices(text: str) -> Typed | None:
         layout[name] = [[label for label, _ in row] for row in rows]
         lines += [f"{label} = {entry}" for row in rows for label, entry in row]
         text = text[: found.start()] + text[mark.end() if mark else end + 1 :].lstrip(" ;,")
-    return Typed("\n".join([text.rstrip(" ;,"), *lines]), layout) if "A" in layout else None
+    if "A" not in layout:
+        return None
+    if _BUILDS_SYSTEM.search(text):
+        raise InputError(f"Give the matrices alone, {_EXAMPLE}, and leave out the line with ss.")
+    return Typed("\n".join([text.rstrip(" ;,"), *lines]), layout)
 
 
 def _shaped(name: str, matrix: Any, shape: tuple[int, int]) -> Any:

@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from itertools import pairwise
 
-from eqsolve.language.tokens import Line, Place, Token, tokenize
+from eqsolve.language.tokens import RELATIONS, Line, Place, Token, tokenize
 from eqsolve.model.functions import NAMES
 
 # The G(s) of "G(s) = ..." at the start of a statement. The group is all but the (s).
@@ -23,7 +23,7 @@ def _refuse_shadowed_product(lines: list[Line], defined: set[str]) -> None:
     for line in lines:
         for token, following in pairwise(line.tokens):
             stem = token.text.removesuffix("s")
-            is_used = token.text in defined and following.kind != "="
+            is_used = token.text in defined and following.kind not in RELATIONS
             hides_product = stem != token.text and stem in defined
             if is_used and hides_product and mentions[stem] == 1:
                 raise Place(line.number, token.start + 1, line.source).error(
@@ -40,7 +40,7 @@ def spelt_out(text: str) -> str:
         name.text
         for line in lines
         for name, following in pairwise(line.tokens)
-        if name.kind == "name" and following.kind == "="
+        if name.kind == "name" and following.kind in RELATIONS
     }
     _refuse_shadowed_product(lines, defined)
     count = lines[-1].number if lines else 0

@@ -26,6 +26,10 @@ from eqsolve.language.units.checking import Check
 from eqsolve.model import limits
 
 _TEXT_LENGTH = 10_000
+_BESIDE_MATRICES = (
+    "Matrices are continuous: give a dead time with --delay, sampling with --sample-time, "
+    "and a discrete plant as a transfer function in z."
+)
 
 
 def _is_definition(statement: Statement) -> bool:
@@ -88,7 +92,13 @@ class _Typed:
         """With these values of the uncertain constants."""
         reader = self.constants.reader(self.variable, values)
         plant = self._from_tree(self.tree, reader) if self.tree else self._from_matrices(reader)
-        return replace(plant, has_units=self.has_units, constants=dict(values))
+        return replace(
+            plant,
+            has_units=self.has_units,
+            has_matrices=bool(self.layout),
+            constants=dict(values),
+            differences=self.constants.differences(reader),
+        )
 
     def _from_matrices(self, reader: Reader) -> Plant:
         def value_of(name: str) -> Fraction | None:
@@ -138,14 +148,16 @@ def _check_units(
     return any(part.text != "%" for part in trees)
 
 
-def _refuse_unused_ranges(constants: Constants, used: set[str]) -> None:
+def _refuse_unused(constants: Constants, used: set[str], has_matrices: bool) -> None:
     for name, tree in reversed(constants.definitions.items()):
         if name in used:
-            used |= names_in(tree)
-    for name in constants.ends.keys() - used:
-        raise constants.ends[name].low.place.error(
-            f"{name} has a range, but the plant does not use it. Check its name."
-        )
+            used |= names_in(tree, *constants.ends.get(name, ()))
+    for name in sorted(constants.definitions.keys() - used):
+        place = constants.definitions[name].place
+        if name in constants.ends:
+            raise place.error(f"{name} has a range, but the plant does not use it. Check its name.")
+        if has_matrices:
+            raise place.error(f"the matrices do not use {name}. Leave it out. {_BESIDE_MATRICES}")
 
 
 class _Read(NamedTuple):
@@ -164,7 +176,7 @@ def _family(reading: Reading, layout: Layout | None, sample_time: float | None) 
         others = statements
         for statement in (each for each in others if not (_is_definition(each) or is_range(each))):
             raise statement.sides[0].place.error(
-                "beside matrices, a plant has only constants. Leave this out."
+                f"beside matrices, a plant has only constants. {_BESIDE_MATRICES}"
             )
         used = {"B", "C", "D", *(label for rows in layout.values() for row in rows for label in row)}
     else:
@@ -175,7 +187,7 @@ def _family(reading: Reading, layout: Layout | None, sample_time: float | None) 
     if variable == "z" and not sample_time:
         raise InputError("A plant in z needs its sample time. Add --sample-time SECONDS (sample_time=).")
     constants = read_constants(others)
-    _refuse_unused_ranges(constants, used)
+    _refuse_unused(constants, used, has_matrices=bool(layout))
     reader = constants.reader(variable, {})
     if tree:
         reader.ratio(tree)  # so that a name with no value is refused before its unit is asked for

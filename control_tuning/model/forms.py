@@ -59,6 +59,7 @@ class Form:
     no_integral: float = math.inf  # the integral time that stands for none
     action: str = ""  # if its gains cannot be negative: how it is reversed
     only_heats: bool = False
+    output_span: float = math.inf
 
     # The words. A line's fields are the settings, h, ms, low, high and windup.
     units: str = ""  # that the plant must be in
@@ -189,6 +190,7 @@ _TABLE = (
         sample_time=0.16384,  # PID_dT on a 16 MHz AVR
         on_off_beyond=10.0,  # PID_FUNCTIONAL_RANGE
         only_heats=True,
+        output_span=255.0,
         units="degrees C for each count of power, where full power is PID_MAX (255)",
         remark="PID_K1 is taken as 0.95. For the bed, write M304 in place of M301.",
         lines=("M301 P{P} I{I} D{D}",),
@@ -202,6 +204,7 @@ _TABLE = (
         sample_time=0.3,  # how often a thermistor reports
         scale=_KLIPPER_SCALE,
         only_heats=True,
+        output_span=1.0,
         units="degrees C for a power that runs from 0 to 1",
         remark="smooth_time is taken as 1 s.",
         lines=("control: pid", "pid_Kp: {pid_Kp}", "pid_Ki: {pid_Ki}", "pid_Kd: {pid_Kd}"),
@@ -214,6 +217,7 @@ _TABLE = (
         anti_windup=CLAMPED,
         is_digital=True,
         integral_range=1.0,
+        output_span=2.0,  # from full cooling to full heating
         units="the sensor's unit for an output that runs from 0 to 1",
         remark="It acts at each reading of the sensor. Its deadband and moving averages are taken as off.",
         lines=("control_parameters:", "  kp: {kp}", "  ki: {ki}", "  kd: {kd}"),

@@ -59,6 +59,8 @@ class Plant:
     text: str = ""
     has_units: bool = False  # it was typed with some, and its numbers are now in SI
     constants: Mapping[str, float] = field(default_factory=dict)  # here, of those that have ranges
+    has_matrices: bool = False  # it was typed in state space
+    differences: Mapping[str, float] = field(default_factory=dict)  # constants that may be meant as ranges
 
     def __post_init__(self) -> None:
         check_shape(self.num, self.den, self.dt)

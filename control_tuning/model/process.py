@@ -66,6 +66,11 @@ class Process:
         a[:-1] = np.column_stack([late @ early, late @ old])
         return StateSpace(a, np.append(new, 1.0), np.append(system.c, system.d), 0.0)
 
+    @property
+    def answers_at_once(self) -> bool:
+        """Whether y depends on the u that is computed from it. Only a discrete plant can be so."""
+        return bool(self.h and self.sampled.d and not self.lag)
+
     @cached_property
     def packed(self) -> Floats:
         """`sampled` as one matrix, [[A, B], [C, D]]."""

@@ -193,7 +193,17 @@ class OnOffBeyond(Note):
     error: float
 
 
+class NoDelayInLoop(Note):
+    """A discrete plant's output depends on the input of the same sample."""
+
+
 # Several plants
+
+
+@dataclass(frozen=True)
+class ReadAsDifference(Note):
+    name: str
+    value: float
 
 
 @dataclass(frozen=True)

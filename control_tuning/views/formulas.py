@@ -26,6 +26,10 @@ _IN_SI = _Formula(
     "in SI units: time in seconds, angles in radians, and 1% as 0.01",
     r"\mathrm{in\ SI\ units{:}\ time\ in\ seconds,\ angles\ in\ radians,\ and\ 1\%\ as\ 0.01}",
 )
+_CONTINUOUS_MATRICES = _Formula(
+    "the matrices are continuous: dx/dt = A x + B u, y = C x + D u",
+    r"\dot{x} = A x + B u, \quad y = C x + D u",
+)
 _PROPORTIONAL = _Formula("kp", "k_p")
 _INTEGRAL = _Formula("ki/s", r"\frac{k_i}{s}")
 _DERIVATIVE = _Formula("kd s/(tf s + 1)", r"\frac{k_d\,s}{t_f\,s + 1}")
@@ -93,6 +97,8 @@ def loop_formulas(task: Task, gains: PID | None = None) -> Formulas:
     lines = [*_plants(task), _law(task, gains)]
     if loop.plant.has_units:
         lines.append(_IN_SI)
+    if loop.plant.has_matrices:
+        lines.append(_CONTINUOUS_MATRICES)
     if loop.process.h:
         lines.append(_sampling(loop.process.h))
     if loop.saturates:

@@ -179,7 +179,7 @@ def in_words(note: Note) -> str:
         case notes.Kick(peak, without):
             return (
                 f"The derivative kicks u to {peak:.3g} at a setpoint step, against {without:.3g} without it. "
-                "--derivative-on measurement tunes without the kick, and --form for your controller's law."
+                "--derivative-on measurement tunes without the kick, as many devices work."
             )
         case notes.SlowIntegral(ti):
             return (
@@ -204,6 +204,13 @@ def in_words(note: Note) -> str:
                 f"While the error is over {error:g}, {form} switches fully on or off. That is not simulated, "
                 "so the step figures hold only for smaller steps."
             )
+        case notes.NoDelayInLoop():
+            return (
+                "The plant's output depends on the input of the same sample, so no real controller can run "
+                "this loop, and a real one may be unstable. Add the sample of delay: multiply by z^-1."
+            )
+        case notes.ReadAsDifference(name, value):
+            return f"{name} is read as a difference, {value:g}. Write a range as in 1.6 <= {name} <= 2.4."
         case notes.OnPlant(plant, inner):
             return f"With {plant}: {in_words(inner)}"
         case notes.UnstableOn(plant):

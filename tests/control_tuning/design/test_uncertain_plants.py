@@ -61,7 +61,7 @@ def test_ways_to_write_a_range(constants):
 
 
 def test_a_range_with_units_is_in_si():
-    result = evaluate("1 [min] < T < 3 [min]; 1/(T s + 1)", PID(1), delay=2)
+    result = evaluate("1 [min] < T < 3 [min]; 1/(Ts + 1)", PID(1), delay=2)
     assert {60, 120, 180} <= {plant["constants"]["T"] for plant in result.plants}
     assert all("exp(-2*s)" in plant["plant"] for plant in result.plants)
 

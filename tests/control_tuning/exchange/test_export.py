@@ -7,7 +7,6 @@ import subprocess
 import warnings
 
 import control
-import numba
 import numpy as np
 import pytest
 
@@ -54,12 +53,6 @@ def loaded(path, y0, u0):
     return controller(path, y0, u0).step
 
 
-@numba.njit
-def law_step(gains, actuator, h, memory, r, y):
-    """The law is compiled for kernels alone, so Python needs this door to it."""
-    return law.step(gains, actuator, h, memory, r, y)
-
-
 @pytest.mark.parametrize("name", ["pid.c", "pid.py"])
 @pytest.mark.parametrize("actuator", [Actuator(-1.0, 4.0, True), Actuator(-1.0, 4.0, False), UNLIMITED])
 def test_exported_code_follows_the_law_for_any_signals(tmp_path, name, actuator):
@@ -71,7 +64,7 @@ def test_exported_code_follows_the_law_for_any_signals(tmp_path, name, actuator)
     gains = law.Gains(**dataclasses.asdict(pid))
     memory = law.Memory(0.0, 0.0, 0.0)
     for r, y in np.random.default_rng(0).normal(size=(300, 2)).tolist():
-        u, memory = law_step(gains, actuator, h, memory, r, y)
+        u, memory = law.step(gains, actuator, h, memory, r, y)
         assert step(r, y) == pytest.approx(u, abs=1e-12)
 
 
@@ -185,6 +178,12 @@ def test_limits_in_the_actuators_units_hold_the_sum_and_stop_the_integral(pid):
 def test_the_return_from_manual_is_bumpless(pid):
     assert pid.manual(30, 26, 65, 4) == 65
     assert pid.fed(30, 26, 4) == pytest.approx(65 + 0.2 * 4)
+
+
+def test_manual_mode_and_new_limits_hold_while_the_sensor_is_dead(pid):
+    pid.set_limits(0, 30)
+    assert pid.step(20, math.nan) == 30
+    assert [pid.manual(20, 20, 25, 0), pid.manual(20, math.nan, 10, 0), pid.step(20, 20)] == [25, 10, 10]
 
 
 def test_a_devices_own_anti_windup_is_not_exported(tmp_path):

@@ -104,12 +104,32 @@ def test_z_is_a_constant_beside_s():
         "A = [0, 1\n -3, -2]\nB = [0 1]'\nC = [1, 0]\nD = [0]",
         "A = [[0, 1], [-3, -2]], B = [[0], [1]], C = [[1, 0]]",
         "m = 2; k = 6; A = [0 1; -k/m 1 - 3]; B = [0; 2 / m]; C = [1 0]  # position",
-        "m = 2 [kg]; T = 0.5 [s]; A = [0 1; -3 -1/T]; B = [0; 1]; C = [1 0]",
+        "Ts = 0.5 [s]; A = [0 1; -3 -1/Ts]; B = [0; 1]; C = [1 0]",
     ],
 )
 def test_matrices_as_typed(text):
     expected = control.ss([[0, 1], [-3, -2]], [[0], [1]], [[1, 0]], 0)
     assert evaluate(text, PID(1)).plant(1j) == pytest.approx(expected(1j))
+
+
+def test_brackets_around_one_number_are_a_matrix_only_beside_b_and_c():
+    assert evaluate("A = [2]; 3A", PID(1)).plant(1) == 6
+    assert evaluate("A = [-2]; B = [1]; C = [3]", PID(1)).plant(1) == pytest.approx(1)
+
+
+def test_a_constant_whose_name_ends_in_s_is_no_plant():
+    assert evaluate("Rs = 1; L = 2; A = [-Rs/L]; B = [1/L]; C = [1]", PID(1)).plant(1) == pytest.approx(1 / 3)
+
+
+def test_a_plant_in_z_with_no_delay_is_noted_or_refused():
+    assert "z^-1" in evaluate("0.1/(1 - 0.9z^-1)", PID(30, 5), sample_time=1).notes[-1]
+    with pytest.raises(InputError, match="same sample"):
+        evaluate("0.1/(1 - 0.9z^-1)", [30, 5], sample_time=1, form="simple-pid")
+
+
+@pytest.mark.parametrize("constant", ["K=2+-0.4", "K=2-0.4"])
+def test_a_difference_that_looks_like_a_range_is_noted(constant):
+    assert "K is read as a difference, 1.6" in evaluate(f"{constant}; K/(s+1)", PID(1)).notes[-1]
 
 
 def test_matrices_keep_a_hidden_unstable_mode():
@@ -123,6 +143,10 @@ def test_matrices_keep_a_hidden_unstable_mode():
         ("A = [0 1; -3 -2]; B = [0; 1; 2]; C = [1 0]", "B is 3 by 1"),
         ("A = [0 1; -3 -2]; B = [0; 1]; C = [1 0; 0 1]", "one output"),
         ("A = [0 1; -3 -2]; C = [1 0]", "B is missing"),
+        ("A = [[0,1],[2,-1]]; B = [[0],[1]]; C = [[1,0]]; Ts = 0.1", "do not use Ts"),
+        ("A = [2]; B = [1]; C = [1]; Ts = 0.1", "do not use Ts"),
+        ("A = [0 1; -3 -2]; B = [0; 1]; C = [1 0]; exp(-2s)", "--delay"),
+        ("A = [0 1; -3 -2]; B = [0; 1]; C = [1 0]; sys = ss(A,B,C,0)", "matrices alone"),
         ("A = [0 1; -3 -2", "never closed"),
         ("A = [0 1; -k -2]; B = [0; 1]; C = [1 0]", "'k' has no value"),
     ],

@@ -114,13 +114,13 @@ def closed_loop(law, plant, h, step, samples):
         (rockwell, [12, 0.1, 0.02], {"sample_time": 0.25, "span": (200, 50)}),
     ],
 )
-@pytest.mark.parametrize("limit", [(0, 2.6), (-1e9, 1e9)])
+@pytest.mark.parametrize("limit", [(0, 0.65), (-np.inf, np.inf)])
 def test_a_device_responds_as_promised(law, settings, options, limit):
-    result = evaluate(PLANT, settings, form=law.__name__, limit=limit, step=4, **options)
+    result = evaluate(PLANT, settings, form=law.__name__, limit=limit, **options)
     device = law(result.settings, result.sample_time, *limit)
     next(device)
     samples = round(50 / result.sample_time)
-    outputs = closed_loop(lambda *read: device.send(read), MODEL, result.sample_time, 4, samples)
+    outputs = closed_loop(lambda *read: device.send(read), MODEL, result.sample_time, 1, samples)
     assert outputs == pytest.approx(result.setpoint.output[:samples], abs=1e-8)
 
 
@@ -228,6 +228,7 @@ def test_what_is_not_simulated_is_noted(options, note):
         ([1], {"form": "klipper", "anti_windup": False}, "own anti-windup"),
         ([1], {"form": "marlin", "span": (1, 2)}, "band and rockwell"),
         ([1], {"form": "band", "span": (0, 2)}, "greater than 0"),
+        ([1], {"form": "klipper", "limit": (0, 255)}, "spans 1 at most"),
         ([-1], {"form": "arduino"}, "REVERSE"),
         ([1, 2, 3, 4], {"form": "series"}, "K, Ti, Td"),
         ([1, -2], {"form": "series"}, "at least 0"),
