@@ -1,5 +1,13 @@
+import gc
+import os
+
 import pytest
 from hypothesis import HealthCheck, settings
+
+# The workers fill the cores already, and threads that wait for small matrices only slow them down.
+for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
+    os.environ.setdefault(name, "1")
+gc.set_threshold(50_000)  # compiling and plotting make many objects and little garbage
 
 settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, suppress_health_check=list(HealthCheck)

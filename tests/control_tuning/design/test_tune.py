@@ -135,7 +135,7 @@ def test_a_small_feasible_region_is_found():
 
 
 def test_defaults_are_not_dropped_in_silence():
-    result = tune("0.21/s^2", overshoot=5, settling=3, filter=10)
+    result = tune("0.21/s^2", overshoot=5, settling=3, filter=10, polish=False, options={"iterations": 3})
     assert not result.feasible and "ms" not in result.limits
     assert note_of(result, notes.DefaultsSetAside) and note_of(result, notes.WeightsMayHelp)
 

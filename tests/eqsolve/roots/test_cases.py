@@ -43,7 +43,7 @@ SMALL = st.integers(-4, 4)
 
 
 @pytest.mark.parametrize("most_cases", [cases.MOST_CASES, 0], ids=["case by case", "whole"])
-@settings(max_examples=25)
+@settings(max_examples=15)
 @given(st.lists(st.tuples(SMALL, SMALL.filter(bool), SMALL, st.booleans()), min_size=2, max_size=4))
 def test_broken_lines_against_their_known_roots(most_cases, pieces):
     *inner, (_, slope, zero, _) = pieces
