@@ -48,7 +48,7 @@ _LOOP = ("preset", "controller", "cost", "delay", "sample_time", "limit", "anti_
 _LAW = ("also", "form", "span", "derivative_on")
 _WEIGHTED = ("weights", "box", "horizon", "penalty")
 _SEARCH = ("filter", "setpoint_weights", "polish", "rng", "runs", "workers")
-_DATA = ("columns", "model", "input_before", "time_unit")
+_DATA = ("columns", "model", "input_before", "time_unit", "interval", "input_step", "window", "logged_gains")
 
 
 class _Parser(command.Parser):
@@ -127,11 +127,20 @@ def _add_controller_options(parser: command.Parser) -> None:
 
 def _add_data_options(parser: command.Parser) -> None:
     add = parser.add_argument_group("a measured test in place of a plant").add_argument
-    add("--data", type=text, metavar="FILE", help="a log of time, input and output, as text or xlsx")
-    add("--columns", type=words, metavar="TIME,IN,OUT", help="by name, or by number from 1")
+    add("--data", type=text, metavar="FILE", help="a log of time, input and output, as text, xlsx or mat")
+    add(
+        "--columns",
+        type=words,
+        metavar="TIME,IN,OUT",
+        help="by name or number; or as in input=PWM,output=RPM",
+    )
     add("--model", type=text, metavar="auto", help="auto (the default), fopdt, sopdt or integrating")
     add("--input-before", type=number, metavar="U", help="the steady input before the log began")
-    add("--time-unit", type=text, metavar="s", help="us, ms, s, min, h or d, if the header does not say")
+    add("--time-unit", type=text, metavar="s", help="ns, us, ms, s, min, h or d, if the header does not say")
+    add("--interval", type=number, metavar="SECONDS", help="between rows, if there is no time column")
+    add("--input-step", type=numbers, metavar="SIZE[,TIME]", help="the step, if there is no input column")
+    add("--window", type=numbers, metavar="START,END", help="use only this part, in seconds")
+    add("--logged-gains", type=numbers, metavar="KP,KI,KD", help="that ran, for setpoint and output alone")
 
 
 def _add_limit_options(parser: command.Parser) -> None:

@@ -68,6 +68,8 @@ def _further_plants(also: Any) -> list[Any]:
 
 def _families(plant: Any, keywords: Keywords, sample_time: float | None) -> list[Family]:
     families = [read_family(plant, keywords.delay, sample_time)]
+    if isinstance(plant, Fit):
+        families += [read_family(variant, keywords.delay) for variant in record_of(plant).variants]
     for number, other in enumerate(_further_plants(keywords.also), 2):
         try:
             families.append(read_family(other, keywords.delay, sample_time))

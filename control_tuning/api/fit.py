@@ -35,6 +35,8 @@ class Fit(Displayed):
         The steady input before the log began.
     columns : list of str
         The names of the time, the input and the output.
+    time_unit : str
+        The unit that the log's times were taken to be in.
     time, output, fitted : ndarray
         The measured curve, and the model's.
     notes : list of str
@@ -57,6 +59,7 @@ class Fit(Displayed):
         self.responds: bool = record.responds
         self.input_before: float = record.log.input_before
         self.columns: list[str] = list(record.log.names)
+        self.time_unit: str = record.log.time_unit
         self.time: Floats = record.time
         self.output: Floats = record.output
         self.fitted: Floats = record.fitted

@@ -17,6 +17,7 @@ from control_tuning.model.plant import Plant
 from control_tuning.model.process import Process
 from control_tuning.records import notes
 from control_tuning.records.figures import Assessment, WorstCase
+from control_tuning.records.logs import MayBeMilliseconds
 from control_tuning.records.notes import Note
 from control_tuning.records.verdict import Verdict
 from eqsolve.core.arrays import Floats
@@ -146,10 +147,14 @@ def cautions(task: Task, found: WorstCase) -> list[Note]:
     listed += [notes.ReadAsDifference(name, value) for name, value in differences.items()]
     if task.families and found.stable:
         listed.append(notes.RangesSearched())
+    if task.fit and task.fit.variants and found.gains:
+        listed.append(notes.VariantsServed())
+    if task.fit and any(isinstance(note, MayBeMilliseconds) for note in task.fit.notes):
+        listed.insert(0, notes.TimeUnitInDoubt())
     if task.fit and found.stable:
         crossover = found.nominal.figures.crossover
         doubt = task.fit.interval + task.fit.uncertainty.delay
-        if crossover * doubt > _DOUBTFUL_PHASE:
+        if crossover * doubt > _DOUBTFUL_PHASE and doubt < task.fit.time[-1]:
             listed.append(notes.FasterThanLog(crossover, doubt, _SAFER_PHASE / doubt))
     return listed
 

@@ -3,11 +3,12 @@
 import functools
 import itertools
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from control_tuning.logs.formats.table import FEWEST_ROWS
-from control_tuning.logs.models import CRITICAL_SHAPE, DELAY, LAG, Form, respond
+from control_tuning.logs.models import CRITICAL_SHAPE, DELAY, LAG, SHAPE, Form, respond
 from control_tuning.records.logs import Log
 from eqsolve.core import progress
 from eqsolve.core.arrays import Floats
@@ -21,6 +22,7 @@ _KINKED_ROWS = 5000  # with fewer rows, one sample more or less of dead time mat
 _SHORTEST_LAG = 100  # times less than the interval between rows
 _LONGEST_LAG = 1000  # times the log's length
 _LARGEST_SHAPE = 1e4  # a damping of 0.005
+_MOVING_DELAY = 0.25  # of a log that starts in motion; with more, the earlier input could explain anything
 _MOST_EVALUATIONS = 40
 _CONVERGED = 1e-10
 # The grid on which starts are sought. Times run from half an interval to a multiple of the log's length.
@@ -35,12 +37,24 @@ _DAMPINGS = (0.1, 0.4)
 _GRID_STARTS = 3
 # A second order also starts from the first, with this share of its dead time as lag, and with this shape.
 _FROM_FIRST_ORDER = ((0, 0), (0.3, 0.05), (0.7, 0.2))
+_EARLIER = 0.3  # of the lag
+_TINY = 1e-150
+_DISTINCT = 1e-7  # terms that differ by less than this share count as one
+
+
+class LinearFit(NamedTuple):
+    """In units of the output's spread."""
+
+    scale: float
+    residuals: Floats
+    offset: float  # of the baseline from the output's mean
 
 
 class Data:
     """The measured rows of a log: at most about `rows`, and up to the input's change number `switches`."""
 
-    def __init__(self, log: Log, rows: int | None = None, switches: int | None = None) -> None:
+    def __init__(self, log: Log, at_rest: bool, rows: int | None = None, switches: int | None = None) -> None:
+        self.at_rest = at_rest
         changed = np.flatnonzero(np.diff(log.input, prepend=log.input_before))[:switches]
         end = log.time[changed[-1]] if len(changed) == switches else math.inf
         measured = np.flatnonzero(~np.isnan(log.output))
@@ -61,15 +75,40 @@ class Data:
         respond(self.time, self.switches, self.levels, dynamics, form.integrating, out)
         return out
 
-    def best_scale(self, centred_response: Floats) -> float:
-        """The factor that brings a response nearest to `centred`."""
-        return float(centred_response @ self.centred / (centred_response @ centred_response or 1))
+    def start_terms(self, form: Form, dynamics: Floats) -> Floats:
+        """Rows for what a plant that is not at rest adds: its own modes, and another earlier input."""
+        if self.at_rest:
+            return np.zeros((0, len(self.time)))
+        undelayed = _dynamics(dynamics[LAG], dynamics[SHAPE])
+        starts = [dynamics, undelayed]
+        if form in (Form.SECOND_ORDER, Form.LAGGED_INTEGRATOR):  # an earlier step brings out the second mode
+            starts.append(undelayed - _dynamics(delay=_EARLIER * dynamics[LAG]))
+        rows = np.empty((len(starts), len(self.time)))
+        for row, (lag, shape, delay) in zip(rows, starts, strict=True):
+            shifted = self.time - min(delay, 0)
+            respond(
+                shifted, np.zeros(1), np.ones(1), _dynamics(lag, shape, max(delay, 0)), form.integrating, row
+            )
+        return rows
+
+    def linear_fit(self, form: Form, dynamics: Floats) -> LinearFit:
+        """Gain, baseline and initial state enter linearly, so they need no search."""
+        response = self.response(form, dynamics)
+        centred = response - response.mean()
+        if self.at_rest:
+            scale = float(centred @ self.centred / (centred @ centred or 1))
+            return LinearFit(scale, self.centred - scale * centred, offset=-scale * response.mean())
+        terms = np.vstack([response, self.start_terms(form, dynamics)])
+        means = terms.mean(axis=1)
+        terms -= means[:, None]
+        sizes = np.linalg.norm(terms, axis=1) + _TINY
+        weights = np.linalg.lstsq(terms.T / sizes, self.centred, rcond=_DISTINCT)[0] / sizes
+        # The start's terms are steps, which end at 1 unless the plant integrates.
+        at_end = 0.0 if form.integrating else weights[1:].sum()
+        return LinearFit(float(weights[0]), self.centred - weights @ terms, float(at_end - weights @ means))
 
     def residuals(self, form: Form, dynamics: Floats) -> Floats:
-        """With the best gain and baseline, which enter linearly."""
-        response = self.response(form, dynamics)
-        response -= response.mean()
-        return self.centred - response * self.best_scale(response)
+        return self.linear_fit(form, dynamics).residuals
 
     def error(self, form: Form, dynamics: Floats) -> float:
         return float(np.square(self.residuals(form, dynamics)).sum())
@@ -80,13 +119,14 @@ def _dynamics(lag: float = 0.0, shape: float = 0.0, delay: float = 0.0) -> Float
 
 
 class Fitter:
-    def __init__(self, log: Log) -> None:
-        self._coarse = Data(log, _COARSE_ROWS, _COARSE_SWITCHES)
-        self._medium = Data(log, _MEDIUM_ROWS)
-        self.data = Data(log)
+    def __init__(self, log: Log, at_rest: bool = True) -> None:
+        self._coarse = Data(log, at_rest, _COARSE_ROWS, _COARSE_SWITCHES)
+        self._medium = Data(log, at_rest, _MEDIUM_ROWS)
+        self.data = Data(log, at_rest)
         steps = np.diff(log.time)
         self.interval = float(np.median(steps[steps > 0]))
         self._span = float(log.time[-1] - self.data.switches[0])
+        self._longest_delay = self._span if at_rest else min(self._span, _MOVING_DELAY * log.time[-1])
         self._found: dict[Form, Floats] = {}
 
     def best_dynamics(self, form: Form) -> Floats:
@@ -125,7 +165,7 @@ class Fitter:
     def _grid(self, form: Form) -> list[Floats]:
         shortest = self.interval / 2
         span = max(float(self._coarse.time[-1] - self._coarse.switches[0]), self.interval)
-        longest_delay = _GRID_DELAY * span
+        longest_delay = min(_GRID_DELAY * span, self._longest_delay)
         delays = np.union1d(
             np.geomspace(shortest, longest_delay, _LOG_DELAYS), np.linspace(0, longest_delay, _EVEN_DELAYS)
         )
@@ -152,7 +192,7 @@ class Fitter:
         free = form.free
         unit = _dynamics(lag=time_scale, shape=1, delay=time_scale)[free]
         low = _dynamics(lag=shortest_lag)[free]
-        high = _dynamics(lag=_LONGEST_LAG * self._span, shape=_LARGEST_SHAPE, delay=self._span)[free]
+        high = _dynamics(lag=_LONGEST_LAG * self._span, shape=_LARGEST_SHAPE, delay=self._longest_delay)[free]
 
         def filled(x: Floats) -> Floats:
             dynamics = _dynamics()

@@ -9,34 +9,45 @@ class Role(Enum):
     TIME = auto()
     INPUT = auto()
     OUTPUT = auto()
+    DERIVED = auto()  # computed from other columns
     COUNTER = auto()
     UNKNOWN = auto()
 
 
-SECONDS = {"us": 1e-6, "ms": 1e-3, "s": 1.0, "min": 60.0, "h": 3600.0, "d": 86400.0}
+SECONDS = {"ns": 1e-9, "us": 1e-6, "ms": 1e-3, "s": 1.0, "min": 60.0, "h": 3600.0, "d": 86400.0}
+_SECOND = r"s+e[ckg]\w*"  # second, Sekunde, segundo and their short forms
 _UNIT_WORDS = {
-    "us": "us|µs|μs|micros|microseconds?",
-    "ms": "ms|msec|millis|milliseconds?",
-    "s": "s|secs?|seconds?",
-    "min": "mins?|minutes?",
-    "h": "h|hrs?|hours?",
-    "d": "d|days?",
+    "ns": rf"ns|nanos|(n|nano ?){_SECOND}|нс",
+    "us": rf"us|µs|μs|micros|(u|µ|μ|mi[ck]ro ?){_SECOND}|мкс|微秒",
+    "ms": rf"ms|mil+is|(m|mil+i ?){_SECOND}|мс|毫秒",
+    "s": r"s|secs?|se[kg]|se[ckg][ou]nd\w*|с|сек|秒",
+    "min": r"mins?|minut\w*|мин|分钟",
+    "h": r"h|hrs?|hours?|horas?|heures?|stunden?|std|ч",
+    "d": r"d|days?|d[ií]as|tage|jours",
 }
 # The first role with a word in the heading wins, so "target temperature" is a setpoint.
 _ROLE_WORDS = {
-    Role.SETPOINT: r"sp|set ?point|ref|reference|target",
-    Role.TIME: r"^t$|^t (?!\d)|time|time ?stamp|date ?time|zeit|temps|tiempo|tempo"
-    r"|elapsed|seconds|secs?|millis|minutes|hours",
-    Role.INPUT: r"u|in|input|mv|op|co|q|heater|pwm|duty|valve|power|control(ler)?|drive|command",
-    Role.OUTPUT: r"y|out|output|pv|temp|temperature|speed|rpm|level|position|response|measured|measurement",
-    Role.COUNTER: r"index|idx|row|sample|n|no|id|k",
+    Role.SETPOINT: r"sp|set ?point|ref|reference|target|soll\w*|consign[ae]|referencia",
+    Role.TIME: r"^t$|^t (?!\d)|time|time ?stamp|date ?time|clock|uptime|^x value$|^\w+ x data$"
+    r"|zeit|temps|tiempo|tempo|tijd|czas|время|时间"
+    r"|elapsed|(mil+i|micro)?seconds|secs?|millis|micros|^ms$|minutes|hours",
+    Role.DERIVED: r"err|error|residual|model|predicted|prediction|simulated",
+    Role.INPUT: r"u|in|input|mv|op|co|cv|q|dac|heater|pwm|duty|valve|power|control(ler)?|drive|command"
+    r"|entrada|entr[ée]e|eingang",
+    Role.OUTPUT: r"y|out|output|pv|adc|temp|temperat\w+|speed|rpm|level|position|response|measured"
+    r"|measurement|velocity|velocidade?|vitesse|drehzahl|salida|sortie|ausgang",
+    Role.COUNTER: r"index|idx|row|sample|n|no|id|k|iteration|sequence|muestra",
 }
+_INNER_CAPITAL = re.compile(r"(?<=[a-z]{2})(?=[A-Z])|(?<=^t)(?=[A-Z][a-z])")  # as in timeMs, but not in mS
+_JOINED_UNIT = re.compile(r"\b(time|timestamp|elapsed)(ms|us|ns|millis|micros)\b")
+_MEASURED = re.compile(r"\b(temp|temperature)$")  # so a heater's temperature is no input
 _CAPITAL_T = re.compile(r"T(\b|\d|_)")
 
 
 def words(heading: str) -> str:
     """In lower case, with one space between words and numbers."""
-    return " ".join(re.findall(r"[^\W\d_]+|\d+", heading.lower()))
+    parted = " ".join(re.findall(r"[^\W\d_]+|\d+", _INNER_CAPITAL.sub(" ", heading).lower()))
+    return _JOINED_UNIT.sub(r"\1 \2", parted)
 
 
 def without_unit(heading: str) -> str:
@@ -53,7 +64,9 @@ def time_unit(heading: str) -> str | None:
 
 
 def role(heading: str) -> Role:
-    if _CAPITAL_T.match(heading) and not time_unit(heading):
-        return Role.UNKNOWN  # T is as often a temperature as a time
     name = without_unit(heading)
-    return next((role for role, pattern in _ROLE_WORDS.items() if _has_word(name, pattern)), Role.UNKNOWN)
+    if _CAPITAL_T.match(heading) and not time_unit(heading):  # T is as often a temperature as a time
+        roles = (role for role in (Role.SETPOINT, Role.DERIVED) if _has_word(name, _ROLE_WORDS[role]))
+        return next(roles, Role.UNKNOWN)
+    found = next((role for role, pattern in _ROLE_WORDS.items() if _has_word(name, pattern)), Role.UNKNOWN)
+    return Role.OUTPUT if found is Role.INPUT and _MEASURED.search(name) else found

@@ -6,8 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from control_tuning.logs.estimates import BASELINE, GAIN, Estimate, simplest
-from control_tuning.logs.fitting import Fitter
+from control_tuning.logs.estimates import BASELINE, GAIN, Estimate, estimates
 from control_tuning.logs.models import CRITICAL_SHAPE, DELAY, LAG, MODELS, SHAPE, Form
 from control_tuning.records import logs
 from control_tuning.records.logs import FittedModel, Log, Uncertainty
@@ -23,6 +22,10 @@ _SETTLING_LAGS = 3  # time constants that a test should last
 _PATTERN_LENGTH = 10  # residuals that repeat themselves over so many rows are a pattern,
 _PATTERN_SIZE = 0.03  # which matters from this share of the response
 _NOISY = 0.15  # RMSE as a share of the response
+_RIVAL = 1.25  # times the least RMSE: a form that fits so well may be the true one
+_MOST_DOUBT = 0.5  # share of a parameter; a wider interval is no longer linear
+_NORMAL_95 = 1.96
+_FEWEST_IN_RISE = 2
 _VAGUE = 0.25  # uncertainty as a share of the parameter
 
 
@@ -83,6 +86,42 @@ def _plant_text(estimate: Estimate, interval: float) -> str:
     return f"{top}/{bottom}"
 
 
+def _interval_ends(fit: FittedModel, estimate: Estimate) -> list[Estimate]:
+    """The ends that make a loop livelier all together, and those that make it slower."""
+    lag, shape, delay = estimate.dynamics.tolist()
+    gain_share = min(fit.uncertainty.gain / abs(fit.gain), _MOST_DOUBT)
+    lag_share = min(_NORMAL_95 * math.sqrt(abs(estimate.covariance[LAG, LAG])) / (lag or 1), _MOST_DOUBT)
+    # In a short test gain and lag are far from known, but their ratio is not, so they move together.
+    together = min(gain_share, lag_share) if estimate.covariance[LAG, GAIN] * fit.gain > 0 else 0.0
+    more_delay = min(fit.uncertainty.delay, _MOST_DOUBT * (delay + lag) + fit.interval)
+    return [
+        estimate._replace(
+            gain=fit.gain * (1 + sign * gain_share),
+            dynamics=np.array(
+                [lag * (1 + sign * (2 * together - lag_share)), shape, max(delay + sign * more_delay, 0.0)]
+            ),
+        )
+        for sign in (1, -1)
+    ]
+
+
+def _variants(fit: FittedModel, estimate: Estimate, rivals: list[Estimate]) -> tuple[str, ...]:
+    """The other plants that the log allows. None has less dead time than a sample."""
+    if not fit.responds:
+        return ()
+    least = min(each.rmse for each in (estimate, *rivals))
+    close = [each for each in rivals if each.rmse <= _RIVAL * least and each.gain * fit.gain > 0]
+    texts = []
+    for each in (*_interval_ends(fit, estimate), *close):
+        lag, shape, delay = each.dynamics.tolist()
+        texts.append(
+            _plant_text(
+                each._replace(dynamics=np.array([lag, shape, max(delay, fit.interval)])), fit.interval
+            )
+        )
+    return tuple(text for text in dict.fromkeys(texts) if text != fit.plant)
+
+
 def _is_vague(fit: FittedModel) -> bool:
     """The time constants of a second order can trade off and still fit well, so they do not count."""
     shares = [fit.uncertainty.gain / abs(fit.gain)]
@@ -91,10 +130,23 @@ def _is_vague(fit: FittedModel) -> bool:
     return max(shares) > _VAGUE
 
 
+def _readings_in_rise(fit: FittedModel, lag: float) -> int:
+    """Within a lag of the arrival of each change of the input."""
+    log = fit.log
+    arrivals = log.time[np.diff(log.input, prepend=log.input_before) != 0] + fit.delay
+    return int(
+        (
+            np.searchsorted(fit.time, arrivals + lag, "right") - np.searchsorted(fit.time, arrivals, "right")
+        ).sum()
+    )
+
+
 def _doubts(fit: FittedModel, estimate: Estimate) -> Iterator[Note]:
     if not fit.responds:
         yield logs.NoResponse()
         return
+    if not estimate.at_rest:
+        yield logs.NotAtRest()
     log = fit.log
     first_move = log.time[log.input != log.input_before][0]
     duration = float(log.time[-1] - first_move)
@@ -105,7 +157,7 @@ def _doubts(fit: FittedModel, estimate: Estimate) -> Iterator[Note]:
         yield logs.MayLevelOff()
     elif duration < needed:
         yield logs.TooShort(duration, needed)
-    elif lag < fit.interval:
+    elif lag < fit.interval or _readings_in_rise(fit, lag) < _FEWEST_IN_RISE:
         yield logs.TooCoarse()
 
     swing = float(np.ptp(fit.fitted))
@@ -118,8 +170,7 @@ def _doubts(fit: FittedModel, estimate: Estimate) -> Iterator[Note]:
 
 def fit_model(log: Log, forms: tuple[Form, ...]) -> FittedModel:
     """The simplest of these forms that the log supports."""
-    fitter = Fitter(log)
-    estimate = simplest(fitter, forms)
+    fitter, (estimate, *rivals) = estimates(log, forms)
     lag, shape, delay = estimate.dynamics.tolist()
     uncertainty = _uncertainty(estimate)
     sign_is_sure = abs(estimate.gain) > uncertainty.gain
@@ -140,4 +191,6 @@ def fit_model(log: Log, forms: tuple[Form, ...]) -> FittedModel:
         rmse=estimate.rmse,
         responds=bool(sign_is_sure or np.ptp(estimate.fitted) > _CLEAR_SWING * estimate.rmse),
     )
-    return replace(fit, notes=(*log.notes, *_doubts(fit, estimate)))
+    return replace(
+        fit, variants=_variants(fit, estimate, rivals), notes=(*log.notes, *_doubts(fit, estimate))
+    )

@@ -15,6 +15,7 @@ from eqsolve.core.errors import InputError
 _SAMPLE = 200  # cells that are looked at to tell what a column holds
 _LARGEST = 1e100  # a larger value is a logger's sign for a missing one
 _STEADY = 0.9  # the share of its steps in which a clock or a counter moves one way
+_COPY = 0.9999  # the correlation of a signal with itself in other units
 _QUOTED = 40  # characters of a bad cell
 # Times that start in these ranges are dates of about our own time.
 _UNIX_MILLISECONDS = (1e12, 4e12)
@@ -53,12 +54,39 @@ class Values:
         steps = np.diff(values[np.isfinite(values)])
         return bool(max((steps > 0).sum(), (steps < 0).sum()) > _STEADY * len(steps))
 
+    def advances(self, index: int) -> bool:
+        try:
+            values = self[index]
+        except InputError:  # a second clock need not be readable
+            return False
+        steps = np.diff(values[np.isfinite(values)])
+        return bool(steps.any() and ((steps >= 0).all() or (steps <= 0).all()))
+
+    def are_alike(self, one: int, other: int) -> bool:
+        """Whether they are one signal in two units."""
+        pair = np.array([self[one], self[other]])
+        return bool(abs(np.corrcoef(pair[:, np.isfinite(pair).all(axis=0)])[0, 1]) > _COPY)
+
+    @property
+    def has_stated_unit(self) -> bool:
+        return self._time_unit is not None
+
+    def _unit_said(self, index: int) -> str | None:
+        return self._time_unit or headings.time_unit(f"{self.table.names[index]} {self._numbers(index).unit}")
+
+    def whole_step(self, index: int) -> float | None:
+        """The usual step of times that are whole numbers in no stated unit."""
+        if self.is_stamped(index) or self._unit_said(index):
+            return None
+        values = self[index]
+        values = values[np.isfinite(values)]
+        return float(np.median(np.abs(np.diff(values)))) if (values == np.round(values)).all() else None
+
     def unit_of_time(self, index: int) -> str:
         """As the user says, or else the heading or the cells, or else the size of the numbers."""
         if self.is_stamped(index):
             return "s"
-        said = self._time_unit or headings.time_unit(f"{self.table.names[index]} {self._numbers(index).unit}")
-        return said or self._unit_by_size(index)
+        return self._unit_said(index) or self._unit_by_size(index)
 
     def since_start(self, index: int) -> Floats:
         return self[index] - self._first(index)

@@ -23,6 +23,8 @@ class Log:
     input_before: float
     names: Columns
     notes: tuple[Note, ...]
+    time_unit: str = "s"  # in the source
+    is_at_rest: bool = False  # as the user says; otherwise the fit decides
 
 
 @dataclass(frozen=True)
@@ -52,6 +54,7 @@ class FittedModel:
     fitted: Floats
     rmse: float
     responds: bool  # whether the output follows the input at all
+    variants: tuple[str, ...] = ()  # other plants that the log allows
     notes: tuple[Note, ...] = ()
 
 
@@ -72,6 +75,32 @@ class LinesLeftOut(Note):
 @dataclass(frozen=True)
 class TimeUnitTaken(Note):
     unit: str
+    duration: float  # seconds
+
+
+@dataclass(frozen=True)
+class MayBeMilliseconds(Note):
+    step: float
+
+
+class MayBeRowNumbers(Note):
+    """The times are 0, 1, 2 and so on, under no heading."""
+
+
+@dataclass(frozen=True)
+class SpareNames(Note):
+    names: int
+    columns: int
+
+
+@dataclass(frozen=True)
+class GlitchesSetAside(Note):
+    rows: int
+    first_line: int
+
+
+class ControlRebuilt(Note):
+    """The input is computed from the logged gains."""
 
 
 @dataclass(frozen=True)
@@ -103,6 +132,10 @@ class NoResponse(Note):
     """Even the gain's sign is in doubt."""
 
 
+class NotAtRest(Note):
+    """The state at the start, and the input before it, are fitted too."""
+
+
 class MayLevelOff(Note):
     """An integrator may be a lag that the test is too short to show."""
 
@@ -114,7 +147,7 @@ class TooShort(Note):
 
 
 class TooCoarse(Note):
-    """The output settles within a sample."""
+    """Hardly a reading falls within the rise."""
 
 
 class PatternMissed(Note):

@@ -266,6 +266,14 @@ class LimitsFromOperatingPoint(Note):
     high: float
 
 
+class VariantsServed(Note):
+    """The further plants are other models that the log allows."""
+
+
+class TimeUnitInDoubt(Note):
+    """The log's times were taken as seconds, and look like milliseconds."""
+
+
 @dataclass(frozen=True)
 class FasterThanLog(Note):
     crossover: float

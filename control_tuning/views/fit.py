@@ -26,8 +26,29 @@ def in_words(note: Note) -> str:
             )
         case logs.LinesLeftOut(count, line):
             return f"Left out: {plural(count, 'line')} without data, from line {line}."
-        case logs.TimeUnitTaken(unit):
-            return f"The times are taken to be in {unit}. The model and the gains are in seconds."
+        case logs.TimeUnitTaken(unit, duration):
+            return (
+                f"The times are taken to be in {unit}, so the test lasts {duration:.4g} s. "
+                "The model and the gains are in seconds."
+            )
+        case logs.MayBeMilliseconds(step):
+            return (
+                f"The times are whole numbers about {step:g} apart, with no unit. "
+                "If they are milliseconds, add --time-unit ms."
+            )
+        case logs.MayBeRowNumbers():
+            return "The times go up by 1 in each row. If they only count rows, give --interval SECONDS."
+        case logs.SpareNames(names, columns):
+            return f"The header has {names} names for {columns} columns, so the first {columns} are used."
+        case logs.GlitchesSetAside(rows, line):
+            return f"Set aside as sensor glitches: {plural(rows, 'reading')}, from line {line}."
+        case logs.ControlRebuilt():
+            return (
+                "The input is computed from the logged gains, for a PID on the error with no limits. "
+                "If the real one saturated or has another law, the model is wrong."
+            )
+        case logs.NotAtRest():
+            return "The plant was not at rest when the log began, so its initial state is fitted too."
         case logs.ValuesMissing(rows, line):
             return f"A value is missing in {plural(rows, 'row')}, from line {line}; the fit does without."
         case logs.CoarseClock():
@@ -58,7 +79,10 @@ def in_words(note: Note) -> str:
                 f"after the input first moves, and the model needs {needed:.3g} s to settle."
             )
         case logs.TooCoarse():
-            return "The output settles within a sample, so the log is too coarse to fix the time constant."
+            return (
+                "Hardly a reading falls within the rise, so the log shows the gain but not the dynamics. "
+                "Repeat the test with rows at least ten times closer."
+            )
         case logs.PatternMissed():
             return (
                 "The model misses the data in a pattern: a disturbance, a nonlinearity or a wrong form. "
@@ -88,6 +112,7 @@ def as_dict(fit: FittedModel) -> dict[str, Any]:
             "responds": fit.responds,
             "input_before": fit.log.input_before,
             "columns": fit.log.names,
+            "time_unit": fit.log.time_unit,
             "notes": notes(fit),
         }
     )

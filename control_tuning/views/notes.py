@@ -245,6 +245,16 @@ def in_words(note: Note) -> str:
             )
         case notes.LimitsFromOperatingPoint():
             return _from_operating_point(note)
+        case notes.VariantsServed():
+            return (
+                "The figures are the worst case over the models that the log allows: the ends of the fit's "
+                "intervals, rival forms that fit nearly as well, and a dead time of at least a sample."
+            )
+        case notes.TimeUnitInDoubt():
+            return (
+                "The log's times were taken as seconds, but look like milliseconds. If they are, ki and kd "
+                "are 1,000 times off: add --time-unit ms. --time-unit s confirms seconds."
+            )
         case notes.FasterThanLog(crossover, doubt, safer):
             return (
                 f"The loop crosses over at {crossover:.3g} rad/s, but the log fixes the dead time only to "

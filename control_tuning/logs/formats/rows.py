@@ -7,7 +7,8 @@ from typing import NamedTuple, TypeAlias
 from control_tuning.logs.formats.cells import is_missing, is_value
 from control_tuning.logs.formats.numbers import decimal_marks
 from control_tuning.logs.formats.table import Table, spread
-from control_tuning.records.logs import LinesLeftOut
+from control_tuning.records.logs import LinesLeftOut, SpareNames
+from control_tuning.records.notes import Note
 from eqsolve.core.errors import InputError
 
 Row: TypeAlias = list[str]
@@ -52,6 +53,8 @@ def _has_text(cells: Row) -> bool:
 def _layout(source: str, rows: list[Row]) -> _Layout:
     filled = [row for row in rows if any(row)]
     sample = [row for row in spread(filled, SAMPLE) if sum(map(is_value, row[:_MOST_COLUMNS])) > 1]
+    if len(sample) < len(spread(filled, SAMPLE)) / 2:  # the output alone may have been logged
+        sample = [row for row in spread(filled, SAMPLE) if len(row) == 1 and is_value(row[0])] or sample
     if not sample:
         raise _no_numbers(source)
     [(width, _)] = Counter(map(len, sample)).most_common(1)
@@ -101,6 +104,13 @@ def _header(above: list[Row], layout: _Layout) -> list[str]:
     return [" ".join(part[i] for part in parts[-_HEADER_ROWS:]).strip() for i in range(layout.width)]
 
 
+def _long_header(above: list[Row], layout: _Layout) -> list[str]:
+    """Names for more columns than were logged."""
+    cells = _header_cells(above[-1], layout.width) if above and above[-1] else []
+    is_header = len(cells) > layout.width and all(cells[: layout.width]) and not any(map(is_value, cells))
+    return cells if is_header else []
+
+
 def _is_numbered_header(rows: list[Row], first: int, width: int) -> bool:
     """pandas gives unnamed columns the header 0, 1, 2, which looks like data until the time starts again."""
     if rows[first] != [str(i) for i in range(width)] or first + 1 == len(rows):
@@ -128,12 +138,17 @@ def _data_cells(source: str, rows: list[Row], index: int, layout: _Layout) -> Ro
     return layout.padded(row)
 
 
-def from_rows(source: str, rows: list[Row]) -> Table:
+def from_rows(source: str, rows: list[Row], first_line: int = 1, has_separator: bool = True) -> Table:
+    """`first_line` is the first row's number. Without a separator, a title falls into cells too."""
     layout = _layout(source, rows)
     first = _first_data_row(rows, layout)
     names = _header(rows[:first], layout)
     if not any(names) and _is_numbered_header(rows, first, layout.width):
         first += 1
+    notes: list[Note] = []
+    if not any(names) and has_separator and (spare := _long_header(rows[:first], layout)):
+        names = spare[: layout.width]
+        notes.append(SpareNames(len(spare), layout.width))
 
     kept = []
     lines = []
@@ -145,13 +160,14 @@ def from_rows(source: str, rows: list[Row]) -> Table:
         cells = row if plainly_data else _data_cells(source, rows, index, layout)
         if cells is not None:
             kept.append(cells)
-            lines.append(index + 1)
+            lines.append(index + first_line)
         elif _has_text(row):
-            skipped.append(index + 1)
+            skipped.append(index + first_line)
     if not kept:
         raise _no_numbers(source)
 
     columns = [[row[i] for row in kept] for i in range(layout.width)]
     marks = decimal_marks([cell for i in layout.valued for cell in spread(columns[i], _MARK_SAMPLE)])
-    notes = (LinesLeftOut(len(skipped), skipped[0]),) if skipped else ()
-    return Table(source, names, columns, lines, marks, notes)
+    if skipped:
+        notes.append(LinesLeftOut(len(skipped), skipped[0]))
+    return Table(source, names, columns, lines, marks, tuple(notes))

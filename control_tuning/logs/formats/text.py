@@ -5,8 +5,9 @@ import re
 from collections.abc import Sequence
 
 from control_tuning.logs.formats.cells import is_missing, is_value
+from control_tuning.logs.formats.prints import labelled_rows, without_arrows
 from control_tuning.logs.formats.rows import SAMPLE, Row, from_rows
-from control_tuning.logs.formats.table import Table, spread
+from control_tuning.logs.formats.table import Table, as_text, spread
 from eqsolve.core.errors import InputError
 
 _LONGEST_SAMPLE = 20_000  # characters of a line that are looked at to tell the separator
@@ -52,13 +53,39 @@ def _separator(lines: list[str]) -> str:
     return " " if _clean_rows(sample, " ") > _clean_rows(sample, ",") else ","
 
 
+def _after_labview_header(lines: list[str]) -> list[str]:
+    """The header's lines stay, empty, for the line numbers. The last column is for comments."""
+    first_data = next((i for i, line in enumerate(lines) if line.startswith("X_Value")), 0)
+    names = re.sub(r"[\t,]Comment\s*$", "", lines[first_data])
+    return [""] * first_data + [names, *lines[first_data + 1 :]]
+
+
+def _with_scope_times(rows: list[Row]) -> list[Row]:
+    """A Rigol oscilloscope numbers its rows, and gives the time between them in the header."""
+    if len(rows) < 2 or "Increment" not in rows[0] or "Start" not in rows[0]:
+        return rows
+    names, units, *data = rows
+    width = names.index("Start")
+    try:
+        increment = float(units[names.index("Increment")])
+        timed = [[as_text(int(row[0]) * increment), *row[1:width]] if any(row) else row for row in data]
+    except (ValueError, IndexError):
+        return rows
+    return [[""], ["time (s)", *names[1:width]], *timed]
+
+
 def from_text(source: str, text: str) -> Table:
     lines = _LINE_END.split(_COLOUR_CODE.sub("", text))
     declared = _DECLARED.fullmatch(lines[0].strip(" "))
     if declared:
         lines[0] = ""  # it stays, for the line numbers
+    if lines[0].startswith("LabVIEW Measurement"):
+        lines = _after_labview_header(lines)
+    if rows := labelled_rows(lines):
+        return from_rows(source, rows, first_line=0)
+    lines = [without_arrows(line) for line in lines]
     try:
         separator = declared["separator"] if declared else _separator(lines)
-        return from_rows(source, _split(lines, separator))
+        return from_rows(source, _with_scope_times(_split(lines, separator)), has_separator=separator != " ")
     except csv.Error as error:
         raise InputError(f"{source} cannot be read as a table: {error}.") from None

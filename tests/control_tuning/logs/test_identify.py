@@ -9,7 +9,7 @@ import scipy.signal
 from coded_notes import note_of
 from support import ROOT, strict_json
 
-from control_tuning import InputError, identify, tune
+from control_tuning import PID, InputError, evaluate, identify, tune
 from control_tuning.cli import main as pidtune
 from control_tuning.records import logs, notes
 from eqsolve.cli import main as solver
@@ -38,6 +38,14 @@ def text(rows=ROWS, header="Time,Heater,Temperature\n", separator=","):
 
 def stamped(form):
     return text([(f"{START + datetime.timedelta(seconds=float(t)):{form}}", u, y) for t, u, y in ROWS])
+
+
+MILLIS = [(f"{1000 * float(t):.0f}", u, y) for t, u, y in ROWS]
+CLOCKED = [(f"{START + datetime.timedelta(seconds=float(t)):%H:%M:%S.%f}"[:-3], u, y) for t, u, y in ROWS]
+
+
+def printed(pattern, rows=ROWS):
+    return "".join(pattern.format(*row) + "\n" for row in rows)
 
 
 def is_the_clean_model(fit):
@@ -71,6 +79,35 @@ VARIANTS = {
     "iso stamps": stamped("%Y-%m-%dT%H:%M:%S.%f").encode(),
     "clock over midnight": stamped("%H:%M:%S.%f").encode(),
     "day first": stamped("%d/%m/%Y %H:%M:%S.%f").encode(),
+    "camel case": text(MILLIS, "timeMs,pwm,rpm\n").encode(),
+    "joined unit": text(MILLIS, "TIMEMS,pwm,rpm\n").encode(),
+    "german milliseconds": text(MILLIS, "Zeit [Millisekunden],Ventil,Drehzahl\n").encode(),
+    "nanoseconds": text([(t + "000000", u, y) for t, u, y in MILLIS], "time_ns,u,y\n").encode(),
+    "serial print": (
+        "boot v1.2\nrst: 0x1\n" + printed("Time: {} ms, PWM: {} %, Temp: {} °C", MILLIS)
+    ).encode(),
+    "print with spaces": printed("t={}s u={} y={}").encode("utf-16"),
+    "print with decimal commas": printed("Zeit (s): {}; PWM: {}; Temp: {}").replace(".", ",").encode(),
+    "json lines": printed('{{"time_s": {}, "state": "run", "pwm": {}, "rpm": {}}}').encode(),
+    "ide stamps with labels": printed("{} -> PWM: {} RPM: {}", CLOCKED).encode(),
+    "ide stamps alone": printed("{} -> {},{}", CLOCKED).encode(),
+    "labview": text(
+        header="LabVIEW Measurement\t\nSamples\t120\t120\n***End_of_Header***\n"
+        "X_Value\tValve\tLevel\tComment\n",
+        separator="\t",
+    ).encode(),
+    "rigol": text(
+        [(str(k), u, y, "") for k, (_, u, y) in enumerate(ROWS)],
+        "X,CH1,CH2,Start,Increment,\nSequence,Volt,Volt,-4.0e+00,2.5e+00\n",
+    ).encode(),
+    "arduino's names": text([(t, "0", y, u) for t, u, y in ROWS], "Time,Setpoint,Input,Output\n").encode(),
+    "numbered channels": text([(t, u, t, y) for t, u, y in ROWS], "Time,Q1,T2,T1\n").encode(),
+    "two clocks": text(
+        [(c[0], *row) for c, row in zip(CLOCKED, MILLIS, strict=True)], "clock,time,u,y\n"
+    ).encode(),
+    "input in two units": text([(t, u, str(float(u) / 9), y) for t, u, y in ROWS], "t,PWM,V,w\n").encode(),
+    "spare names": text(header="# time,heater,temp,P,I,D\n").encode(),
+    "glitches": text([(t, u, {"100.0": "85000", "200.0": "-12700"}.get(t, y)) for t, u, y in ROWS]).encode(),
     "month first": stamped("%m/%d/%Y %I:%M:%S.%f %p").encode(),
 }
 
@@ -98,7 +135,7 @@ def test_workbooks_arrays_and_frames(tmp_path):
     ("content", "words"),
     [
         ("", "no rows of numbers"),
-        (text([(*row, row[2]) for row in ROWS], "Time,Q1,T1,T2\n"), r"3 \(T1\), 4 \(T2\).*--columns"),
+        (text([(*row, row[2]) for row in ROWS], "Time,Q,T1,T2\n"), r"3 \(T1\), 4 \(T2\).*--columns"),
         (text().replace("\n50.0,40.5", "\n50.0,about 40"), "line 22, column 2"),
         (text().replace("\n50.0,40.5", "\n50.0,40,5"), "line 22.*4 cells"),
         (text(ROWS + ROWS), "line 122: the time goes backward"),
@@ -143,7 +180,7 @@ def test_known_models_come_back_from_uneven_logs(den, model, lags):
     fit = identify((time, u, y + rng.normal(0, 0.003 * np.ptp(y), 900)))
     assert fit.model == model
     assert [fit.gain, fit.delay, *fit.time_constants] == pytest.approx([-2, 3.3, *lags], rel=0.04)
-    assert tune(fit.plant).gains == tune(fit).gains
+    assert evaluate(fit, PID(-0.01)).plants[0]["ms"] == evaluate(fit.plant, PID(-0.01)).ms
 
 
 @pytest.mark.parametrize("memory", [0, 0.7])

@@ -1,0 +1,58 @@
+"""Lines that name each value: serial prints such as `PWM: 100, RPM: 23`, and JSON lines."""
+
+import itertools
+import re
+from collections import Counter
+
+from control_tuning.logs.formats.rows import SAMPLE, Row
+from control_tuning.logs.formats.table import spread
+
+_LONGEST_LINE = 2000
+_STAMP = re.compile(r"\s*\[?(?P<clock>(?:[-\d]{10}[ T])?\d\d?:\d\d:\d\d(?:[.,]\d+)?)\]?\s*(?:->|>)?")
+_PAIR = re.compile(
+    r"""
+    (?<![\w])(?P<label> [^\W\d] [\w ]{0,40}? (?: \s?[(\[] [^)\]]{1,12} [)\]] )? ) "? \s* [:=] \s*
+    (?: "(?P<quoted> [^"]* )"
+      | (?P<number> [-+−]? (?: \d+ (?: [.,]\d+ )? | \.\d+ ) (?: [eE][-+]?\d+ )? (?![:\d])
+                  | (?i:nan|null|inf)\b )
+        (?: \s? (?P<unit> [^\W\d]{1,12} (?:/\w+)? | % | °\s?[CF]? ) (?= \s*(?:[,;|}]|$) | \s+[^\s:=(\[] ) )? )
+    """,
+    re.VERBOSE,
+)
+_CLOCK_NAME = "clock"
+
+
+def _pairs(line: str) -> dict[str, str]:
+    """A unit stays with its value, as it would in a table."""
+    stamp = _STAMP.match(line)
+    found = {_CLOCK_NAME: stamp["clock"]} if stamp else {}
+    for pair in _PAIR.finditer(line[:_LONGEST_LINE], stamp.end() if stamp else 0):
+        value = pair["quoted"] or f"{pair['number'] or ''} {pair['unit'] or ''}"
+        found[pair["label"].strip()] = value.strip()
+    return found
+
+
+def labelled_rows(lines: list[str]) -> list[Row] | None:
+    """A row for each line, under a header that comes first. None if most lines have no labels."""
+    sample = spread([line for line in lines if line.strip()], SAMPLE)
+    counts = Counter(itertools.chain.from_iterable(map(_pairs, sample)))
+    names = [name for name, count in counts.items() if 2 * count > len(sample)]
+    if not set(names) - {_CLOCK_NAME}:
+        return None
+    rows = [names]
+    for line in lines:
+        pairs = _pairs(line)
+        is_data = 2 * len(pairs.keys() & set(names)) > len(names)
+        rows.append([pairs.get(name, "") for name in names] if is_data else ["#" if line.strip() else ""])
+    return rows
+
+
+def without_arrows(line: str) -> str:
+    """The Arduino IDE parts its time stamp from the line with an arrow."""
+    stamp = _STAMP.match(line) if " -> " in line else None
+    if not stamp:
+        return line
+    rest = line[stamp.end() :].strip()
+    separator = next((mark for mark in "\t;|," if mark in rest), " ")
+    is_header = not any(character.isdigit() for character in rest[:2])
+    return f"{_CLOCK_NAME if is_header else stamp['clock']}{separator}{rest}"

@@ -1,0 +1,145 @@
+"""Logs that lack a column, start in motion, come from a closed loop, or have glitches."""
+
+import numpy as np
+import pytest
+import scipy.io
+from coded_notes import note_of
+
+from control_tuning import InputError, evaluate, identify, tune
+from control_tuning.cli import main as pidtune
+from control_tuning.records import logs
+
+H = 0.5
+TIME = H * np.arange(300)
+STEP = np.where(TIME >= 30, 60.0, 20.0)
+
+
+def run_plant(drive, start=40.0, earlier=20.0, noise=0.05):
+    """The input and output of 2 exp(-2s)/(15s + 1), where `drive` gives u from the row and the reading."""
+    decay = np.exp(-H / 15)
+    errors = np.random.default_rng(0).normal(0, noise, len(TIME))
+    sent = [earlier] * 4
+    state = start
+    readings = []
+    for k, error in enumerate(errors):
+        readings.append(state + error)
+        sent.append(drive(k, readings[-1]))
+        state = decay * state + 2 * (1 - decay) * sent[-5]
+    return np.array(sent[4:]), np.array(readings)
+
+
+def stepped(**options):
+    return run_plant(lambda k, _: STEP[k], **options)[1]
+
+
+def closed_loop(setpoint, **options):
+    errors = []
+
+    def control(k, reading):
+        errors.append(setpoint[k] - reading)
+        return 1.2 * errors[-1] + 0.1 * H * sum(errors)
+
+    return run_plant(control, **options)
+
+
+def is_right(fit):
+    return (fit.gain, fit.time_constants[0], fit.delay) == pytest.approx((2, 15, 2), rel=0.04)
+
+
+@pytest.mark.parametrize(("start", "earlier"), [(90, 20), (10, 5), (40, 70)])
+def test_a_plant_that_is_not_at_rest(start, earlier):
+    fit = identify((TIME, STEP, stepped(start=start, earlier=earlier)))
+    assert is_right(fit) and note_of(fit, logs.NotAtRest) and fit.baseline == pytest.approx(40, abs=0.3)
+
+
+def test_a_short_log_that_is_held_in_closed_loop_and_then_switched_off():
+    u, y = run_plant(
+        lambda k, reading: (80 + 3 * (160 - reading) + 40 * (-1) ** k) * (k < 40), 160, 80, noise=0.2
+    )
+    assert is_right(identify((TIME[:70], u[:70], y[:70])))
+
+
+def test_a_closed_loop_is_fitted_on_its_control_signal():
+    u, y = closed_loop(STEP)
+    assert is_right(identify({"time": TIME, "setpoint": STEP, "temp": y, "control": u}))
+    assert is_right(identify({"time": TIME, "Setpoint": STEP, "Input": y, "Output": u}))
+
+
+def test_a_closed_loop_without_its_control_signal_needs_the_gains():
+    log = {"time": TIME, "setpoint": STEP, "temp": closed_loop(STEP, start=0, earlier=0)[1]}
+    with pytest.raises(InputError, match="--logged-gains"):
+        identify(log)
+    assert is_right(identify(log, logged_gains=(1.2, 0.1)))
+
+
+def test_glitches_are_counted_and_a_true_jump_is_none():
+    y = stepped()
+    y[[0, 100, 101, 200, 250]] = [-127, 850, 850, 10 * y[200], -127]
+    fit = identify((TIME, STEP, y))
+    assert is_right(fit) and note_of(fit, logs.GlitchesSetAside).rows == 5
+    jump = identify((TIME, np.ones(300), np.append(0, np.ones(299))))
+    assert "glitch" not in " ".join(jump.notes)
+
+
+def test_what_a_log_lacks_is_asked_for():
+    y = stepped()
+    with pytest.raises(InputError, match="counts rows.*--interval"):
+        identify({"sample": np.arange(300), "pwm": STEP, "rpm": y})
+    with pytest.raises(InputError, match="--input-step"):
+        identify({"time": TIME, "rpm": y})
+    assert is_right(identify({"sample": np.arange(300), "pwm": STEP, "rpm": y}, interval=H))
+    assert is_right(identify({"time": TIME, "rpm": y}, input_step=(40, 30)))
+
+
+def test_one_column_is_enough_on_the_command_line(run, tmp_path):
+    np.savetxt(tmp_path / "y.txt", stepped())
+    status, out, _ = run(
+        pidtune, "--data", tmp_path / "y.txt", "--interval", H, "--input-step", "40,30", "--gains", 1
+    )
+    assert status == 0 and "G(s) = 2.0" in out.replace("1.99", "2.0") and "lasts 149.5 s" in out
+
+
+def test_a_window_cuts_a_start_up():
+    y = stepped()
+    y[:30] += 40 * np.sin(TIME[:30])
+    assert is_right(identify((TIME, STEP, y), window=(16, np.inf)))
+    with pytest.raises(InputError, match="lasts 149.5 s"):
+        identify((TIME, STEP, y), window=(200, 300))
+
+
+def test_columns_by_role():
+    log = {"t": TIME, "a": STEP, "b": stepped(), "c": np.sin(TIME)}
+    assert is_right(identify(log, columns={"output": "b"})) and is_right(
+        identify(log, columns="input=a,output=3")
+    )
+
+
+def test_a_tuple_is_taken_in_its_order():
+    u, y = run_plant(lambda k, _: 20 + 30 * (k > 9) * np.sin(k / 9), noise=0)
+    assert is_right(identify((TIME, u, np.round(y))))
+
+
+def test_a_mat_file(tmp_path):
+    scipy.io.savemat(
+        tmp_path / "log.mat", {"run": {"t": TIME, "time": TIME, "u": STEP, "y": stepped()}, "k": 3}
+    )
+    assert is_right(identify(tmp_path / "log.mat"))
+
+
+def test_times_like_milliseconds_are_doubted_beside_the_gains():
+    fit = identify((1000 * TIME, STEP, stepped()))
+    assert (
+        fit.to_dict()["time_unit"] == "s"
+        and "--time-unit ms" in evaluate(fit, [0.1], form="parallel").notes[0]
+    )
+    assert is_right(identify((1000 * TIME, STEP, stepped()), time_unit="ms"))
+
+
+def test_gains_serve_a_rival_model_that_fits_nearly_as_well():
+    time = np.arange(0.0, 800, 2)
+    clean = 33 * (1 - (150 * np.exp(-time / 150) - 20 * np.exp(-time / 20)) / 130)
+    log = (time, np.full(400, 100), clean + np.random.default_rng(0).normal(0, 0.3, 400))
+    fit = identify(log)
+    rival = identify(log, model="fopdt").plant
+    assert fit.model == "sopdt" and evaluate(rival, tune(fit).gains).ms <= 1.61
+    assert not evaluate(rival, tune(fit.plant).gains).ms < 2.5
