@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from control_tuning.logs import columns, headings, naming
-from control_tuning.logs.formats import matlab, memory, text, workbook
+from control_tuning.logs.formats import large, matlab, memory, text, workbook
 from control_tuning.logs.formats.table import FEWEST_ROWS, Table
 from control_tuning.logs.glitches import glitches
 from control_tuning.logs.values import Values, changes
@@ -58,7 +58,10 @@ def read_table(source: Any) -> Table:
         return workbook.from_workbook(name, data)
     if data.startswith(matlab.SIGNATURE) and name.lower().endswith(".mat"):
         return matlab.from_matlab(name, data)
-    return text.from_text(name, decode(data, name))
+    content = decode(data, name)
+    del data  # which is as large again
+    is_large = content.count("\n") > large.MOST_ROWS
+    return large.from_large_text(name, content) if is_large else text.from_text(name, content)
 
 
 def _check_gaps(samples: _Samples, source: str) -> list[Note]:
@@ -188,7 +191,8 @@ def read_log(table: Table, request: Request) -> Log:
     lines = np.array(table.lines)
     unit = "s" if time is None else values.unit_of_time(time)
     if time is None:
-        seconds = (request.interval or 0.0) * np.arange(float(len(lines)))
+        rows = lines - lines[0] if table.is_thinned else np.arange(len(lines))
+        seconds = (request.interval or 0.0) * rows.astype(float)
     else:
         seconds = values.since_start(time) * headings.SECONDS[unit]
     driving = choice.setpoint if request.logged_gains else input

@@ -88,6 +88,11 @@ class MayBeRowNumbers(Note):
 
 
 @dataclass(frozen=True)
+class RowsThinned(Note):
+    stride: int
+
+
+@dataclass(frozen=True)
 class SpareNames(Note):
     names: int
     columns: int

@@ -38,6 +38,8 @@ def in_words(note: Note) -> str:
             )
         case logs.MayBeRowNumbers():
             return "The times go up by 1 in each row. If they only count rows, give --interval SECONDS."
+        case logs.RowsThinned(stride):
+            return f"The log is very long, so one row in {stride} is used."
         case logs.SpareNames(names, columns):
             return f"The header has {names} names for {columns} columns, so the first {columns} are used."
         case logs.GlitchesSetAside(rows, line):

@@ -19,6 +19,7 @@ class Table:
     lines: Sequence[int]  # of each row, in the source
     marks: set[str]  # the decimal marks seen
     notes: tuple[Note, ...] = ()
+    is_thinned: bool = False  # then only `lines` tells how far apart the rows are
 
     def label(self, index: int) -> str:
         return f"{index + 1} ({self.names[index]})" if self.names[index] else str(index + 1)

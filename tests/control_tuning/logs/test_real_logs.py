@@ -7,6 +7,7 @@ from coded_notes import note_of
 
 from control_tuning import InputError, evaluate, identify, tune
 from control_tuning.cli import main as pidtune
+from control_tuning.logs.formats import large
 from control_tuning.records import logs
 
 H = 0.5
@@ -143,3 +144,15 @@ def test_gains_serve_a_rival_model_that_fits_nearly_as_well():
     rival = identify(log, model="fopdt").plant
     assert fit.model == "sopdt" and evaluate(rival, tune(fit).gains).ms <= 1.61
     assert not evaluate(rival, tune(fit.plant).gains).ms < 2.5
+
+
+@pytest.mark.parametrize("options", [{}, {"interval": 0.01}])
+def test_a_very_long_log_is_thinned_and_keeps_its_step(tmp_path, monkeypatch, options):
+    for name, value in {"MOST_ROWS": 5000, "_KEPT_ROWS": 300, "_PIECE": 50_000, "_HEAD": 2000}.items():
+        monkeypatch.setattr(large, name, value)
+    time = np.arange(15_000) / 100
+    y = 40 - 80 * np.expm1(-np.maximum(time - 32.07, 0) / 15)
+    rows = np.column_stack([time, 20 + 40 * (time > 30.065), y])
+    np.savetxt(tmp_path / "log.csv", rows, "%.6f", ",", header="Run 3\ntime,u,y")
+    fit = identify(tmp_path / "log.csv", **options)
+    assert fit.delay == pytest.approx(2, abs=1e-3) and len(fit.time) < 400 and note_of(fit, logs.RowsThinned)
