@@ -38,6 +38,7 @@ _GRID_STARTS = 3
 # A second order also starts from the first, with this share of its dead time as lag, and with this shape.
 _FROM_FIRST_ORDER = ((0, 0), (0.3, 0.05), (0.7, 0.2))
 _EARLIER = 0.3  # of the lag
+_FEW_SWITCHES = 2
 _TINY = 1e-150
 _DISTINCT = 1e-7  # terms that differ by less than this share count as one
 
@@ -80,7 +81,9 @@ class Data:
         if self.at_rest:
             return np.zeros((0, len(self.time)))
         undelayed = _dynamics(dynamics[LAG], dynamics[SHAPE])
-        starts = [dynamics, undelayed]
+        # An earlier input that arrived after a lone logged step could take that step's place.
+        could_pass_for_step = len(self.switches) <= _FEW_SWITCHES and dynamics[DELAY] >= self.switches[0]
+        starts = [undelayed] if could_pass_for_step else [dynamics, undelayed]
         if form in (Form.SECOND_ORDER, Form.LAGGED_INTEGRATOR):  # an earlier step brings out the second mode
             starts.append(undelayed - _dynamics(delay=_EARLIER * dynamics[LAG]))
         rows = np.empty((len(starts), len(self.time)))

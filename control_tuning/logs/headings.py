@@ -19,7 +19,7 @@ _SECOND = r"s+e[ckg]\w*"  # second, Sekunde, segundo and their short forms
 _UNIT_WORDS = {
     "ns": rf"ns|nanos|(n|nano ?){_SECOND}|нс",
     "us": rf"us|µs|μs|micros|(u|µ|μ|mi[ck]ro ?){_SECOND}|мкс|微秒",
-    "ms": rf"ms|mil+is|(m|mil+i ?){_SECOND}|мс|毫秒",
+    "ms": rf"ms|mil+is|(m|mil+i) ?{_SECOND}|мс|毫秒",
     "s": r"s|secs?|se[kg]|se[ckg][ou]nd\w*|с|сек|秒",
     "min": r"mins?|minut\w*|мин|分钟",
     "h": r"h|hrs?|hours?|horas?|heures?|stunden?|std|ч",
@@ -41,6 +41,7 @@ _ROLE_WORDS = {
 _INNER_CAPITAL = re.compile(r"(?<=[a-z]{2})(?=[A-Z])|(?<=^t)(?=[A-Z][a-z])")  # as in timeMs, but not in mS
 _JOINED_UNIT = re.compile(r"\b(time|timestamp|elapsed)(ms|us|ns|millis|micros)\b")
 _MEASURED = re.compile(r"\b(temp|temperature)$")  # so a heater's temperature is no input
+_TICKS = re.compile(r"[(\[]\s*[x*×]?\s*(?!1\s*[^\d.,\s])[\d.,]+\s*[^\W\d]+\s*[)\]]")
 _CAPITAL_T = re.compile(r"T(\b|\d|_)")
 
 
@@ -61,6 +62,11 @@ def _has_word(text: str, pattern: str) -> bool:
 
 def time_unit(heading: str) -> str | None:
     return next((unit for unit, pattern in _UNIT_WORDS.items() if _has_word(words(heading), pattern)), None)
+
+
+def counts_ticks(heading: str) -> bool:
+    """As Time (10 ms) does."""
+    return bool(_TICKS.search(heading))
 
 
 def role(heading: str) -> Role:

@@ -152,12 +152,13 @@ def _doubts(fit: FittedModel, estimate: Estimate) -> Iterator[Note]:
     duration = float(log.time[-1] - first_move)
     lag = float(estimate.dynamics[LAG])
     decay_time = fit.time_constants[0] / fit.damping if fit.damping else 0.0
+    rise = math.pi * fit.time_constants[0] if fit.damping else lag
     needed = fit.delay + _SETTLING_LAGS * max(lag, decay_time)
     if estimate.form.integrating:
         yield logs.MayLevelOff()
     elif duration < needed:
         yield logs.TooShort(duration, needed)
-    elif lag < fit.interval or _readings_in_rise(fit, lag) < _FEWEST_IN_RISE:
+    elif rise < fit.interval or _readings_in_rise(fit, rise) < _FEWEST_IN_RISE:
         yield logs.TooCoarse()
 
     swing = float(np.ptp(fit.fitted))

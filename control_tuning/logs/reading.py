@@ -139,6 +139,15 @@ def _doubts_on_time(values: Values, index: int, unit: str) -> list[Note]:
     return [logs.MayBeRowNumbers()] if step == 1 and not is_named else []
 
 
+def _doubts_on_input(values: Values, input: int, output: int) -> list[Note]:
+    names = values.table.names
+    if headings.role(names[input]) is headings.Role.SETPOINT:
+        return [logs.InputIsSetpoint()]
+    has_arduino_names = [headings.without_unit(names[i]) for i in (input, output)] == ["input", "output"]
+    is_lively = 2 * changes(values[input]) > len(values.table.lines)
+    return [logs.MayBeSwapped(input + 1, output + 1)] if has_arduino_names and is_lively else []
+
+
 def _control_signal(samples: _Samples, gains: PID) -> Floats:
     """From samples that have the setpoint as their input."""
     error = samples.input - _held_over_gaps(samples.output)
@@ -163,6 +172,11 @@ def _windowed(samples: _Samples, window: tuple[float, float], source: str) -> _S
         raise InputError(
             f"{source}: the window holds under {FEWEST_ROWS} rows. It is in seconds from the first row, "
             f"and the log lasts {samples.time[-1]:.4g} s."
+        )
+    moves = samples.time[1:][np.diff(samples.input) != 0]
+    if moves.size and not ((moves >= start) & (moves <= end)).any():
+        raise InputError(
+            f"{source}: the window leaves out every step. The input first moves at {moves[0]:.4g} s."
         )
     return samples.rows(inside)
 
@@ -216,6 +230,7 @@ def read_log(table: Table, request: Request) -> Log:
     before, assumed = _input_before(whole, used, request)
     _check_movement(used, before, table.source, labels.output)
     notes += [*assumed, *([logs.ControlRebuilt()] if request.logged_gains else [])]
+    notes += [] if input is None else _doubts_on_input(values, input, output)
     notes += [logs.AnotherInput(table.label(index)) for index in columns.other_inputs(values, choice)]
 
     names = (table.names[index] if index is not None else "" for index in (time, input, output))

@@ -86,6 +86,11 @@ class Values:
         """As the user says, or else the heading or the cells, or else the size of the numbers."""
         if self.is_stamped(index):
             return "s"
+        if headings.counts_ticks(self.table.names[index]) and not self._time_unit:
+            raise InputError(
+                f"{self.table.source}: column {self.table.label(index)} may count in multiples of its unit. "
+                "Give the time between rows with --interval SECONDS, or the unit with --time-unit."
+            )
         return self._unit_said(index) or self._unit_by_size(index)
 
     def since_start(self, index: int) -> Floats:

@@ -104,6 +104,18 @@ class GlitchesSetAside(Note):
     first_line: int
 
 
+class InputIsSetpoint(Note):
+    """By its heading."""
+
+
+@dataclass(frozen=True)
+class MayBeSwapped(Note):
+    """Columns called Input and Output both move all the time. They are numbered from 1."""
+
+    input: int
+    output: int
+
+
 class ControlRebuilt(Note):
     """The input is computed from the logged gains."""
 

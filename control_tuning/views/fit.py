@@ -44,6 +44,16 @@ def in_words(note: Note) -> str:
             return f"The header has {names} names for {columns} columns, so the first {columns} are used."
         case logs.GlitchesSetAside(rows, line):
             return f"Set aside as sensor glitches: {plural(rows, 'reading')}, from line {line}."
+        case logs.InputIsSetpoint():
+            return (
+                "The input is named as a setpoint. If a controller ran, this model is of the closed loop, "
+                "and not of the plant: take the control signal as the input."
+            )
+        case logs.MayBeSwapped(input, output):
+            return (
+                "In Arduino's PID library, Input is the measurement. If this log is from it, the model is "
+                f"wrong: add --columns input={output},output={input}."
+            )
         case logs.ControlRebuilt():
             return (
                 "The input is computed from the logged gains, for a PID on the error with no limits. "

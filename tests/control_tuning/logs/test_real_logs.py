@@ -156,3 +156,24 @@ def test_a_very_long_log_is_thinned_and_keeps_its_step(tmp_path, monkeypatch, op
     np.savetxt(tmp_path / "log.csv", rows, "%.6f", ",", header="Run 3\ntime,u,y")
     fit = identify(tmp_path / "log.csv", **options)
     assert fit.delay == pytest.approx(2, abs=1e-3) and len(fit.time) < 400 and note_of(fit, logs.RowsThinned)
+
+
+@pytest.mark.parametrize("start", [46, 55])
+def test_an_earlier_input_does_not_pass_for_an_early_step(start):
+    u, y = run_plant(lambda k, _: 20 + 25 * (k >= 30), start=start)
+    assert is_right(identify((TIME, u, y)))
+
+
+def test_a_short_true_peak_is_no_glitch():
+    y = np.where(TIME > 10, np.exp(-(TIME - 10.5)), 0) + np.random.default_rng(0).normal(0, 0.002, 300)
+    assert "glitch" not in " ".join(identify((TIME, TIME == 10, y)).notes)
+
+
+def test_what_may_mislead_is_noted_or_refused():
+    u, y = closed_loop(STEP)
+    assert note_of(identify({"t": TIME, "Input": y, "Output": u}), logs.MayBeSwapped)
+    assert note_of(identify({"t": TIME, "target": STEP, "temp": y}, columns="1,2,3"), logs.InputIsSetpoint)
+    with pytest.raises(InputError, match="multiples"):
+        identify({"Time (10ms)": TIME, "u": STEP, "y": stepped()})
+    with pytest.raises(InputError, match="first moves at 30 s"):
+        identify((TIME, STEP, stepped()), window=(40, 140), input_before=20)
