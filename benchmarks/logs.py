@@ -1,6 +1,6 @@
 """Generated logs that start in motion, come from a closed loop, or have glitches.
 
-python benchmarks/logs.py [count]
+python benchmarks/logs.py [count [kind ...]]
 """
 
 import sys
@@ -40,7 +40,7 @@ def generated(kind, rng):
 
 if __name__ == "__main__":
     count = int(sys.argv[1]) if sys.argv[1:] else 30
-    for kind in ("not at rest", "closed loop", "glitches"):
+    for kind in sys.argv[2:] or ("not at rest", "closed loop", "glitches"):
         errors = []
         for seed in range(count):
             log, gain, lag = generated(kind, np.random.default_rng(seed))

@@ -81,8 +81,8 @@ class Data:
         if self.at_rest:
             return np.zeros((0, len(self.time)))
         undelayed = _dynamics(dynamics[LAG], dynamics[SHAPE])
-        # An earlier input that arrived after a lone logged step could take that step's place.
-        could_pass_for_step = len(self.switches) <= _FEW_SWITCHES and dynamics[DELAY] >= self.switches[0]
+        # An earlier input that arrived about when a lone logged step does could take that step's place.
+        could_pass_for_step = len(self.switches) <= _FEW_SWITCHES and 2 * dynamics[DELAY] >= self.switches[0]
         starts = [undelayed] if could_pass_for_step else [dynamics, undelayed]
         if form in (Form.SECOND_ORDER, Form.LAGGED_INTEGRATOR):  # an earlier step brings out the second mode
             starts.append(undelayed - _dynamics(delay=_EARLIER * dynamics[LAG]))

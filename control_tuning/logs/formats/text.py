@@ -67,7 +67,7 @@ def _with_scope_times(rows: list[Row]) -> list[Row]:
     names, units, *data = rows
     width = names.index("Start")
     try:
-        increment = float(units[names.index("Increment")])
+        increment = float(units[names.index("Increment")].replace(",", "."))
         timed = [[as_text(int(row[0]) * increment), *row[1:width]] if any(row) else row for row in data]
     except (ValueError, IndexError):
         return rows

@@ -100,6 +100,13 @@ VARIANTS = {
         [(str(k), u, y, "") for k, (_, u, y) in enumerate(ROWS)],
         "X,CH1,CH2,Start,Increment,\nSequence,Volt,Volt,-4.0e+00,2.5e+00\n",
     ).encode(),
+    "rigol with decimal commas": text(
+        [(str(k), u, y, "") for k, (_, u, y) in enumerate(ROWS)],
+        "X;CH1;CH2;Start;Increment;\nSequence;Volt;Volt;-4.0e+00;2.5e+00\n",
+        separator=";",
+    )
+    .replace(".", ",")
+    .encode(),
     "arduino's names": text([(t, "0", y, u) for t, u, y in ROWS], "Time,Setpoint,Input,Output\n").encode(),
     "numbered channels": text([(t, u, t, y) for t, u, y in ROWS], "Time,Q1,T2,T1\n").encode(),
     "two clocks": text(
