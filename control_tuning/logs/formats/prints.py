@@ -3,6 +3,7 @@
 import itertools
 import re
 from collections import Counter
+from collections.abc import Sequence
 
 from control_tuning.logs.formats.rows import SAMPLE, Row
 from control_tuning.logs.formats.table import spread
@@ -19,6 +20,7 @@ _PAIR = re.compile(
     """,
     re.VERBOSE,
 )
+_UNIT_FIELD = re.compile(r"(.+?)[_ ]?units?", re.IGNORECASE)
 _CLOCK_NAME = "clock"
 
 
@@ -32,6 +34,13 @@ def _pairs(line: str) -> dict[str, str]:
     return found
 
 
+def _with_units(names: list[str], lines: Sequence[str]) -> list[str]:
+    """A field such as "t_unit": "min" gives the unit of t."""
+    fields = {name: value for line in lines for name, value in _pairs(line).items()}
+    units = {found[1]: value for name, value in fields.items() if (found := _UNIT_FIELD.fullmatch(name))}
+    return [f"{name} ({units[name]})" if name in units else name for name in names]
+
+
 def labelled_rows(lines: list[str]) -> list[Row] | None:
     """A row for each line, under a header that comes first. None if most lines have no labels."""
     sample = spread([line for line in lines if line.strip()], SAMPLE)
@@ -39,7 +48,7 @@ def labelled_rows(lines: list[str]) -> list[Row] | None:
     names = [name for name, count in counts.items() if 2 * count > len(sample)]
     if not set(names) - {_CLOCK_NAME}:
         return None
-    rows = [names]
+    rows = [_with_units(names, sample)]
     for line in lines:
         pairs = _pairs(line)
         is_data = 2 * len(pairs.keys() & set(names)) > len(names)

@@ -89,6 +89,7 @@ VARIANTS = {
     "print with spaces": printed("t={}s u={} y={}").encode("utf-16"),
     "print with decimal commas": printed("Zeit (s): {}; PWM: {}; Temp: {}").replace(".", ",").encode(),
     "json lines": printed('{{"time_s": {}, "state": "run", "pwm": {}, "rpm": {}}}').encode(),
+    "json with a unit field": printed('{{"t": {}, "t_unit": "ms", "u": {}, "y": {}}}', MILLIS).encode(),
     "ide stamps with labels": printed("{} -> PWM: {} RPM: {}", CLOCKED).encode(),
     "ide stamps alone": printed("{} -> {},{}", CLOCKED).encode(),
     "labview": text(
