@@ -27,6 +27,14 @@ class Choice(NamedTuple):
     setpoint: int | None = None
 
 
+def _moves(values: Values, index: int) -> int:
+    """How often a column changes. One that is not used may hold anything, and then counts as still."""
+    try:
+        return changes(values[index])
+    except InputError:
+        return 0
+
+
 class _Guesser:
     """`roles` has the columns that are not yet taken."""
 
@@ -86,16 +94,12 @@ class _Guesser:
         # A data frame saves its row numbers in a column without a name.
         return [i for i in found if self.names[i] or not (any(self.names) and self.values.moves_steadily(i))]
 
-    def _moves(self, index: int) -> bool:
-        try:
-            return changes(self.values[index]) > 0
-        except InputError:  # a column that is not used may hold anything
-            return False
-
     def input_by_name(self, signals: list[int]) -> int | None:
         inputs = self.with_role(Role.INPUT, signals)
         if len(inputs) > 1:
-            inputs = [i for i in inputs if self._moves(i)] or [i for i in inputs if np.any(self.values[i])]
+            inputs = [i for i in inputs if _moves(self.values, i)] or [
+                i for i in inputs if np.any(self.values[i])
+            ]
             inputs = [i for i in inputs if i == inputs[0] or not self.values.are_alike(i, inputs[0])]
         return inputs[0] if len(inputs) == 1 else None
 
@@ -103,7 +107,7 @@ class _Guesser:
         """By its name, or by sharing the input's number, as T1 does with Q1; or the only one left."""
         others = [i for i in signals if i != input]
         if len(others) > 1:
-            others = [i for i in others if self._moves(i) and self.roles[i] is not Role.INPUT]
+            others = [i for i in others if _moves(self.values, i) and self.roles[i] is not Role.INPUT]
             others = [i for i in others if input is None or not self.values.are_alike(i, input)]
         number = re.search(r"\d+$", headings.without_unit(self.names[input])) if input is not None else None
         if number and len(others) > 1:
@@ -142,7 +146,7 @@ class _Guesser:
         return None
 
     def input_for(self, output: int, signals: list[int]) -> int | None:
-        calm = [i for i in signals if self._moves(i) and self.is_calmer(i, output)]
+        calm = [i for i in signals if _moves(self.values, i) and self.is_calmer(i, output)]
         named = self.input_by_name(signals)
         candidates = [named] if named is not None else signals if len(signals) == 1 else calm
         return candidates[0] if len(candidates) == 1 else None
@@ -177,10 +181,7 @@ def other_inputs(values: Values, choice: Choice) -> Iterator[int]:
         role = headings.role(values.table.names[index])
         if index in choice or role not in (Role.INPUT, Role.UNKNOWN):
             continue
-        try:
-            moves = changes(values[index])
-        except InputError:  # a column that is not used may hold anything
-            continue
+        moves = _moves(values, index)
         is_copy = choice.input is not None and moves and values.are_alike(index, choice.input)
         if moves and (role is Role.INPUT or moves <= few) and not is_copy:
             yield index
