@@ -6,6 +6,7 @@ python benchmarks/logs.py [count [kind ...]]
 import sys
 
 import numpy as np
+from scipy.linalg import expm
 
 from control_tuning import identify
 
@@ -14,22 +15,27 @@ NOISE = 0.005  # of the response
 
 
 def generated(kind, rng):
-    """A log of a first-order plant with dead time, one row a second; and its gain and lag."""
+    """A log of a plant with one or two lags and a dead time, one row a second; and its gain and main lag."""
     gain = rng.choice([-1, 1]) * 10 ** rng.uniform(-1, 2)
     lag = rng.uniform(10, 60)
     delay = int(rng.integers(0, 12))
     demand = np.where(np.arange(ROWS) >= rng.integers(20, 100), 3.0, 2.0)
     is_moving = kind == "not at rest"
     state = gain * (2 + is_moving * rng.uniform(-1, 1))
+    second_lag = rng.choice([1e-3, lag * rng.uniform(0.1, 0.4)])
+    decay = expm(np.array([[-1 / lag, 0], [1 / second_lag, -1 / second_lag]]))
+    states = np.full(2, state)
     sent = [2 + is_moving * rng.uniform(-1, 1)] * delay
+    slowness = 3 * (delay + second_lag + 4)
     integral = 2.0
     readings = []
     for level in demand:
-        readings.append(state + rng.normal(0, NOISE * abs(gain)))
+        readings.append(states[1] + rng.normal(0, NOISE * abs(gain)))
         error = level - readings[-1] / gain
-        integral += error / (3 * (delay + 4))
-        sent.append(integral + lag / (3 * (delay + 4)) * error if kind == "closed loop" else level)
-        state += (gain * sent[-1 - delay] - state) * -np.expm1(-1 / lag)
+        integral += error / slowness
+        sent.append(integral + lag / slowness * error if kind == "closed loop" else level)
+        final = gain * sent[-1 - delay]
+        states = final + decay @ (states - final)
     output = np.array(readings)
     if kind == "glitches":
         places = rng.choice(np.arange(5, ROWS, 8), 6, replace=False)

@@ -7,9 +7,11 @@ import numpy as np
 
 from control_tuning.api.fit import Fit
 from control_tuning.api.keywords import Numbers, numbers
+from control_tuning.logs.direction import fit_table
+from control_tuning.logs.formats.sources import read_table
 from control_tuning.logs.headings import SECONDS
-from control_tuning.logs.identification import FORMS, fit_model
-from control_tuning.logs.reading import Request, read_log, read_table
+from control_tuning.logs.identification import FORMS
+from control_tuning.logs.samples import Request
 from control_tuning.model.controller import PID
 from eqsolve.core.errors import InputError, one_of, real
 from eqsolve.present.display import recorded
@@ -103,6 +105,6 @@ def identify(
     )
     try:
         with np.errstate(all="ignore"):
-            return Fit(fit_model(read_log(read_table(path), request), forms))
+            return Fit(fit_table(read_table(path), request, forms))
     except MemoryError:
         raise InputError("The log does not fit in memory. Keep one test, or every tenth row.") from None

@@ -120,9 +120,7 @@ class _Guesser:
         return _CALMER * changes(self.values[calm]) < changes(self.values[lively])
 
     def are_swapped(self, input: int, output: int, setpoint: int | None) -> bool:
-        """In Arduino's PID library, Input is the measurement and Output drives the plant."""
-        words = [headings.without_unit(self.names[i]).split()[-1:] for i in (input, output)]
-        if words != [["input"], ["output"]] or self.is_calmer(input, output):
+        if not headings.are_arduinos(self.names[input], self.names[output]) or self.is_calmer(input, output):
             return False
         if self.is_calmer(output, input) or setpoint is None:
             return self.is_calmer(output, input)

@@ -76,3 +76,8 @@ def role(heading: str) -> Role:
         return next(roles, Role.UNKNOWN)
     found = next((role for role, pattern in _ROLE_WORDS.items() if _has_word(name, pattern)), Role.UNKNOWN)
     return Role.OUTPUT if found is Role.INPUT and _MEASURED.search(name) else found
+
+
+def are_arduinos(input: str, output: str) -> bool:
+    """In Arduino's PID library, Input is the measurement and Output drives the plant."""
+    return [without_unit(heading).split()[-1:] for heading in (input, output)] == [["input"], ["output"]]

@@ -10,6 +10,8 @@ from control_tuning.logs.formats.table import spread
 
 _LONGEST_LINE = 2000
 _STAMP = re.compile(r"\s*\[?(?P<clock>(?:[-\d]{10}[ T])?\d\d?:\d\d:\d\d(?:[.,]\d+)?)\]?\s*(?:->|>)?")
+# The time since a board started, as kernels and firmware print it. ESP-IDF's is in milliseconds.
+_UPTIME = re.compile(r"\s*(?:\[\s*(?P<uptime>\d+(?:[.,]\d+)?\s?(?:[mµun]?s)?)\s*\]|[IWD] \((?P<ms>\d+)\))")
 _PAIR = re.compile(
     r"""
     (?<![\w])(?P<label> [^\W\d] [\w ]{0,40}? (?: \s?[(\[] [^)\]]{1,12} [)\]] )? ) "? \s* [:=] \s*
@@ -24,11 +26,19 @@ _UNIT_FIELD = re.compile(r"(.+?)[_ ]?units?", re.IGNORECASE)
 _CLOCK_NAME = "clock"
 
 
+def _stamp(line: str) -> tuple[dict[str, str], str]:
+    """The time that starts a line, under its name; and the rest of the line."""
+    if clock := _STAMP.match(line):
+        return {_CLOCK_NAME: clock["clock"]}, line[clock.end() :]
+    if uptime := _UPTIME.match(line):
+        return {_CLOCK_NAME: uptime["uptime"] or f"{uptime['ms']} ms"}, line[uptime.end() :]
+    return {}, line
+
+
 def _pairs(line: str) -> dict[str, str]:
     """A unit stays with its value, as it would in a table."""
-    stamp = _STAMP.match(line)
-    found = {_CLOCK_NAME: stamp["clock"]} if stamp else {}
-    for pair in _PAIR.finditer(line[:_LONGEST_LINE], stamp.end() if stamp else 0):
+    found, rest = _stamp(line[:_LONGEST_LINE])
+    for pair in _PAIR.finditer(rest):
         value = pair["quoted"] or f"{pair['number'] or ''} {pair['unit'] or ''}"
         found[pair["label"].strip()] = value.strip()
     return found

@@ -1,6 +1,7 @@
 """An xlsx workbook with one sheet that holds a log."""
 
 import io
+import zipfile
 
 from control_tuning.logs.formats.cells import is_value
 from control_tuning.logs.formats.rows import Row, from_rows
@@ -9,6 +10,7 @@ from eqsolve.core.errors import InputError
 from eqsolve.core.words import plural
 
 SIGNATURE = b"PK\x03\x04"  # a workbook is a zip archive
+_MOST_UNPACKED = 400_000_000  # bytes
 _TOP_ROWS = 200  # that are looked at to tell whether a sheet holds a log
 
 
@@ -20,6 +22,8 @@ def _sheets(source: str, data: bytes) -> dict[str, list[Row]]:
             'Reading xlsx needs an extra: pip install ".[xlsx]" in the clone. Or save it as CSV.'
         ) from None
     try:
+        if sum(member.file_size for member in zipfile.ZipFile(io.BytesIO(data)).infolist()) > _MOST_UNPACKED:
+            raise ValueError(f"unpacked, it is larger than the limit of {_MOST_UNPACKED:,} bytes")
         book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
         return {sheet.title: [list(map(as_text, row)) for row in sheet.values] for sheet in book.worksheets}
     except Exception as error:  # a damaged archive can fail in any of openpyxl's layers

@@ -171,9 +171,35 @@ def test_a_short_true_peak_is_no_glitch():
 
 def test_what_may_mislead_is_noted_or_refused():
     u, y = closed_loop(STEP)
-    assert note_of(identify({"t": TIME, "Input": y, "Output": u}), logs.MayBeSwapped)
+    assert note_of(identify({"t": TIME, "Input": y, "Output": u}, columns="1,2,3"), logs.MayBeSwapped)
     assert note_of(identify({"t": TIME, "target": STEP, "temp": y}, columns="1,2,3"), logs.InputIsSetpoint)
     with pytest.raises(InputError, match="multiples"):
         identify({"Time (10ms)": TIME, "u": STEP, "y": stepped()})
     with pytest.raises(InputError, match="first moves at 30 s"):
         identify((TIME, STEP, stepped()), window=(40, 140), input_before=20)
+
+
+def test_the_better_fit_tells_arduinos_input_from_a_plants():
+    u, y = closed_loop(STEP)
+    for log in ({"t": TIME, "Input": y, "Output": u}, {"t": TIME, "Input": u, "Output": y}):
+        fit = identify(log)
+        assert is_right(fit) and "Arduino" not in " ".join(fit.notes)
+
+
+@pytest.mark.parametrize(
+    ("stamp", "per_second"), [("[{:9.0f} us]", 1e6), ("[{:12.6f}]", 1), ("I ({:.0f}) motor:", 1e3)]
+)
+def test_the_uptime_before_a_print_is_the_time(tmp_path, stamp, per_second):
+    rows = zip(per_second * (TIME + 3), STEP, stepped(), strict=True)
+    (tmp_path / "log").write_text("".join(f"{stamp.format(t)} pwm={u} rpm={y:.2f}\n" for t, u, y in rows))
+    assert is_right(identify(tmp_path / "log"))
+
+
+def test_a_very_long_mat_file_is_thinned_and_keeps_its_step(tmp_path, monkeypatch):
+    monkeypatch.setattr(large, "MOST_ROWS", 5000)
+    monkeypatch.setattr(large, "_KEPT_ROWS", 300)
+    time = np.arange(15_000) / 100
+    y = 40 - 80 * np.expm1(-np.maximum(time - 32.07, 0) / 15)
+    scipy.io.savemat(tmp_path / "log.mat", {"t": time, "u": 20 + 40 * (time > 30.065), "y": y})
+    fit = identify(tmp_path / "log.mat")
+    assert fit.delay == pytest.approx(2, abs=1e-3) and len(fit.time) < 400 and note_of(fit, logs.RowsThinned)
