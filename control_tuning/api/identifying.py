@@ -7,10 +7,10 @@ import numpy as np
 
 from control_tuning.api.fit import Fit
 from control_tuning.api.keywords import Numbers, numbers
-from control_tuning.logs.direction import fit_table
 from control_tuning.logs.formats.sources import read_table
 from control_tuning.logs.headings import SECONDS
 from control_tuning.logs.identification import FORMS
+from control_tuning.logs.refitting import fit_table
 from control_tuning.logs.samples import Request
 from control_tuning.model.controller import PID
 from eqsolve.core.errors import InputError, one_of, real

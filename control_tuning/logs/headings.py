@@ -28,14 +28,15 @@ _UNIT_WORDS = {
 # The first role with a word in the heading wins, so "target temperature" is a setpoint.
 _ROLE_WORDS = {
     Role.SETPOINT: r"sp|set ?point|ref|reference|target|soll\w*|consign[ae]|referencia",
-    Role.TIME: r"^t$|^t (?!\d)|time|time ?stamp|date ?time|clock|uptime|^x value$|^\w+ x data$"
+    Role.TIME: r"^t$|^t (?!\d)|^ts$|time|time ?stamp|date ?time|clock|uptime|^x value$|^\w+ x data$"
     r"|zeit|temps|tiempo|tempo|tijd|czas|время|时间"
     r"|elapsed|(mil+i|micro)?seconds|secs?|millis|micros|^ms$|minutes|hours",
     Role.DERIVED: r"err|error|residual|model|predicted|prediction|simulated",
     Role.INPUT: r"u|in|input|mv|op|co|cv|q|dac|heater|pwm|duty|valve|power|control(ler)?|drive|command"
-    r"|entrada|entr[ée]e|eingang",
+    r"|relay|entrada|potencia|entr[ée]e|puissance|commande|eingang|stell(gr\w+|wert|grad)|leistung",
     Role.OUTPUT: r"y|out|output|pv|adc|temp|temperat\w+|speed|rpm|level|position|response|measured"
-    r"|measurement|velocity|velocidade?|vitesse|drehzahl|salida|sortie|ausgang",
+    r"|measurement|velocity|velocidade?|vitesse|drehzahl|salida|sortie|mesure|ausgang"
+    r"|istwert|regelgr\w+",
     Role.COUNTER: r"index|idx|row|sample|n|no|id|k|iteration|sequence|muestra",
 }
 _INNER_CAPITAL = re.compile(r"(?<=[a-z]{2})(?=[A-Z])|(?<=^t)(?=[A-Z][a-z])")  # as in timeMs, but not in mS
@@ -71,6 +72,8 @@ def counts_ticks(heading: str) -> bool:
 
 def role(heading: str) -> Role:
     name = without_unit(heading)
+    if heading.endswith("@"):  # a heater's power, as Marlin reports it
+        return Role.INPUT
     if _CAPITAL_T.match(heading) and not time_unit(heading):  # T is as often a temperature as a time
         roles = (role for role in (Role.SETPOINT, Role.DERIVED) if _has_word(name, _ROLE_WORDS[role]))
         return next(roles, Role.UNKNOWN)

@@ -14,7 +14,7 @@ from eqsolve.core.errors import InputError, one_of
 ROLES = ("time", "input", "output", "setpoint")
 _BY_ROLE = re.compile(rf"\s*({'|'.join(ROLES)})\s*=(.*)")
 _MOST_LISTED = 30
-_CHOOSE = "Choose by name or number, as in --columns input=2,output=3. The input is what drives the plant."
+_CHOOSE = "Choose with --columns input=NAME,output=NAME, or by number. The input is what drives the plant."
 
 
 def ask(values: Values, trouble: str, fix: str = _CHOOSE) -> InputError:

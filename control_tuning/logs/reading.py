@@ -19,9 +19,11 @@ from control_tuning.logs.values import Values, changes
 from control_tuning.records import logs
 from control_tuning.records.logs import Columns, Log
 from control_tuning.records.notes import Note
+from eqsolve.core.arrays import Floats
 from eqsolve.core.errors import InputError
 
 _COARSE_CLOCK = 5  # a clock is coarse if more than one row in so many repeats its time
+_AT_SETPOINT = 0.25  # of the largest error
 _LIKE_MILLISECONDS = 5  # whole numbers at least so far apart
 
 
@@ -60,13 +62,22 @@ def _doubts_on_time(values: Values, index: int, unit: str) -> list[Note]:
     return [logs.MayBeRowNumbers()] if step == 1 and not is_named else []
 
 
-def _doubts_on_input(values: Values, input: int, output: int) -> list[Note]:
+def _holds_one_setpoint(setpoint: Floats, output: Floats) -> bool:
+    errors = np.abs(output - np.nanmedian(setpoint))
+    errors = errors[np.isfinite(errors)]
+    return not changes(setpoint) and bool(errors[0] < _AT_SETPOINT * errors.max())
+
+
+def _doubts_on_input(values: Values, input: int, output: int, setpoint: int | None) -> list[Note]:
     names = values.table.names
     if headings.role(names[input]) is headings.Role.SETPOINT:
         return [logs.InputIsSetpoint()]
     has_arduino_names = headings.are_arduinos(names[input], names[output])
-    is_lively = 2 * changes(values[input]) > len(values.table.lines)
-    return [logs.MayBeSwapped(input + 1, output + 1)] if has_arduino_names and is_lively else []
+    if 2 * changes(values[input]) <= len(values.table.lines):  # it is not a controller's
+        return []
+    if setpoint is not None and _holds_one_setpoint(values[setpoint], values[output]):
+        return [logs.SetpointStill()]
+    return [logs.MayBeSwapped(input + 1, output + 1)] if has_arduino_names else []
 
 
 def read_log(table: Table, request: Request) -> Log:
@@ -106,7 +117,7 @@ def read_log(table: Table, request: Request) -> Log:
     before, assumed = input_before_log(whole, used, request)
     check_movement(used, before, table.source, labels.output)
     notes += [*assumed, *([logs.ControlRebuilt()] if request.logged_gains else [])]
-    notes += [] if input is None else _doubts_on_input(values, input, output)
+    notes += [] if input is None else _doubts_on_input(values, input, output, choice.setpoint)
     notes += [logs.AnotherInput(table.label(index)) for index in columns.other_inputs(values, choice)]
 
     names = (table.names[index] if index is not None else "" for index in (time, input, output))

@@ -16,6 +16,8 @@ _SAMPLE = 200  # cells that are looked at to tell what a column holds
 _LARGEST = 1e100  # a larger value is a logger's sign for a missing one
 _STEADY = 0.9  # the share of its steps in which a clock or a counter moves one way
 _COPY = 0.9999  # the correlation of a signal with itself in other units
+_COUNTER_SPAN = 2.0**32  # after which Arduino's micros() starts again
+_NEAR_A_WRAP = 0.01
 _QUOTED = 40  # characters of a bad cell
 # Times that start in these ranges are dates of about our own time.
 _UNIX_MILLISECONDS = (1e12, 4e12)
@@ -28,7 +30,8 @@ def changes(values: Floats) -> int:
 
 
 def _mostly(column: Sequence[str], test: Callable[[str], bool]) -> bool:
-    sample = [cell for cell in spread(column, _SAMPLE) if not cells.is_missing(cell)]
+    filled = [cell for cell in column if cell] if "" in spread(column, _SAMPLE) else column
+    sample = [cell for cell in spread(filled, _SAMPLE) if not cells.is_missing(cell)]
     return 2 * sum(map(test, sample)) > len(sample)
 
 
@@ -94,7 +97,10 @@ class Values:
         return self._unit_said(index) or self._unit_by_size(index)
 
     def since_start(self, index: int) -> Floats:
-        return self[index] - self._first(index)
+        times = self[index] - self._first(index)
+        steps = np.diff(times, prepend=0.0)
+        wraps = np.cumsum(np.abs(steps + _COUNTER_SPAN) < _NEAR_A_WRAP * _COUNTER_SPAN)
+        return times + _COUNTER_SPAN * wraps
 
     def _first(self, index: int) -> float:
         values = self[index]

@@ -116,6 +116,10 @@ class MayBeSwapped(Note):
     output: int
 
 
+class SetpointStill(Note):
+    """A closed loop began at its setpoint, which never moved."""
+
+
 class ControlRebuilt(Note):
     """The input is computed from the logged gains."""
 
@@ -147,6 +151,14 @@ class AnotherInput(Note):
 
 class NoResponse(Note):
     """Even the gain's sign is in doubt."""
+
+
+@dataclass(frozen=True)
+class Saturated(Note):
+    """So many readings are at the sensor's limit, and are set aside."""
+
+    rows: int
+    limit: float
 
 
 class NotAtRest(Note):

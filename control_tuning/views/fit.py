@@ -54,6 +54,16 @@ def in_words(note: Note) -> str:
                 "In Arduino's PID library, Input is the measurement. If this log is from it, the model is "
                 f"wrong: add --columns input={output},output={input}."
             )
+        case logs.SetpointStill():
+            return (
+                "The loop began at its setpoint, which never moved. If a disturbance drove the test, the log "
+                "cannot show the plant and the model is wrong: step the setpoint, or the control in manual."
+            )
+        case logs.Saturated(rows, limit):
+            return (
+                f"The output sticks at {limit:g}, as a sensor does at its limit, so "
+                f"{plural(rows, 'reading')} are set aside. A smaller step would show the whole response."
+            )
         case logs.ControlRebuilt():
             return (
                 "The input is computed from the logged gains, for a PID on the error with no limits. "

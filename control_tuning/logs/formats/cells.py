@@ -9,6 +9,7 @@ _MISSING = re.compile(
     r"""
     | [-–—?.]+                      # nothing at all, or a placeholder
     | n/?a | n\.a\. | null | none | missing
+    | bad(\ input)? | no\ data | comm\ fail | i/o\ timeout     # as historians write it
     | [-+]?(nan|inf|infinity|∞)
     | \#[a-z/0]+[!?]?               # a spreadsheet's error, such as #DIV/0!
     """,

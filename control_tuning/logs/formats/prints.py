@@ -14,10 +14,10 @@ _STAMP = re.compile(r"\s*\[?(?P<clock>(?:[-\d]{10}[ T])?\d\d?:\d\d:\d\d(?:[.,]\d
 _UPTIME = re.compile(r"\s*(?:\[\s*(?P<uptime>\d+(?:[.,]\d+)?\s?(?:[mµun]?s)?)\s*\]|[IWD] \((?P<ms>\d+)\))")
 _PAIR = re.compile(
     r"""
-    (?<![\w])(?P<label> [^\W\d] [\w ]{0,40}? (?: \s?[(\[] [^)\]]{1,12} [)\]] )? ) "? \s* [:=] \s*
+    (?<![\w])(?P<label> \w?@\d? | [^\W\d] [\w ]{0,40}? (?: \s?[(\[] [^)\]]{1,12} [)\]] )? ) "? \s* [:=] \s*
     (?: "(?P<quoted> [^"]* )"
       | (?P<number> [-+−]? (?: \d+ (?: [.,]\d+ )? | \.\d+ ) (?: [eE][-+]?\d+ )? (?![:\d])
-                  | (?i:nan|null|inf)\b )
+                  | (?i:nan|null|inf|on|off|true|false|high|low)\b )
         (?: \s? (?P<unit> [^\W\d]{1,12} (?:/\w+)? | % | °\s?[CF]? ) (?= \s*(?:[,;|}]|$) | \s+[^\s:=(\[] ) )? )
     """,
     re.VERBOSE,
@@ -51,18 +51,50 @@ def _with_units(names: list[str], lines: Sequence[str]) -> list[str]:
     return [f"{name} ({units[name]})" if name in units else name for name in names]
 
 
+def _common_names(records: Sequence[dict[str, str]]) -> list[str]:
+    counts = Counter(itertools.chain.from_iterable(records))
+    names = [name for name, count in counts.items() if 2 * count > len(records)]
+    return names if set(names) - {_CLOCK_NAME} else []
+
+
+def _on_one_line(lines: list[str]) -> list[str]:
+    """Where each value has a line of its own, a sample's values move to its first line."""
+    joined = [""] * len(lines)
+    first = 0
+    seen: set[str] = set()
+    for index, line in enumerate(lines):
+        labels = _pairs(line).keys() - {_CLOCK_NAME}
+        if labels & seen or not seen:
+            first = index
+            seen = set()
+        if labels:
+            joined[first] += f", {_stamp(line)[1]}" if seen else line
+            seen |= labels
+    return joined
+
+
+def _sample(lines: list[str]) -> Sequence[str]:
+    return spread([line for line in lines if line.strip()], SAMPLE)
+
+
 def labelled_rows(lines: list[str]) -> list[Row] | None:
     """A row for each line, under a header that comes first. None if most lines have no labels."""
-    sample = spread([line for line in lines if line.strip()], SAMPLE)
-    counts = Counter(itertools.chain.from_iterable(map(_pairs, sample)))
-    names = [name for name, count in counts.items() if 2 * count > len(sample)]
-    if not set(names) - {_CLOCK_NAME}:
+    middle = [_pairs(line).keys() - {_CLOCK_NAME} for line in lines[len(lines) // 2 :][:SAMPLE]]
+    if 2 * sum(len(labels) == 1 for labels in middle) > len(middle) and len(set().union(*middle)) > 1:
+        lines = _on_one_line(lines)
+    sample = _sample(lines)
+    names = _common_names([_pairs(line) for line in sample])
+    if not names:
         return None
     rows = [_with_units(names, sample)]
+    has_begun = False
     for line in lines:
         pairs = _pairs(line)
-        is_data = 2 * len(pairs.keys() & set(names)) > len(names)
-        rows.append([pairs.get(name, "") for name in names] if is_data else ["#" if line.strip() else ""])
+        if 2 * len(pairs.keys() & set(names)) > len(names):
+            rows.append([pairs.get(name, "") for name in names])
+            has_begun = True
+        else:
+            rows.append(["#" if has_begun and line.strip() else ""])
     return rows
 
 

@@ -3,14 +3,14 @@
 import os
 from typing import Any
 
-from control_tuning.logs.formats import large, matlab, memory, text, workbook
+from control_tuning.logs.formats import large, matlab, memory, text, words, workbook
 from control_tuning.logs.formats.table import Table
 from eqsolve.core.files import decode, read_bytes
 
 MOST_BYTES = 200_000_000
 
 
-def read_table(source: Any) -> Table:
+def _as_written(source: Any) -> Table:
     if not isinstance(source, str | os.PathLike):
         return memory.from_memory(source)
     data = read_bytes(source, MOST_BYTES)
@@ -24,3 +24,7 @@ def read_table(source: Any) -> Table:
     if "\n" not in content:
         content = content.replace("\r", "\n")
     return large.from_large_text(name, content) if large.is_large(content) else text.from_text(name, content)
+
+
+def read_table(source: Any) -> Table:
+    return words.with_words_read(_as_written(source))

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 import scipy.io
+import scipy.special
 from coded_notes import note_of
 
 from control_tuning import InputError, evaluate, identify, tune
@@ -203,3 +204,62 @@ def test_a_very_long_mat_file_is_thinned_and_keeps_its_step(tmp_path, monkeypatc
     scipy.io.savemat(tmp_path / "log.mat", {"t": time, "u": 20 + 40 * (time > 30.065), "y": y})
     fit = identify(tmp_path / "log.mat")
     assert fit.delay == pytest.approx(2, abs=1e-3) and len(fit.time) < 400 and note_of(fit, logs.RowsThinned)
+
+
+@pytest.mark.parametrize("limit", [90, 110])
+@pytest.mark.parametrize("noise", [0, 0.3])
+def test_a_sensor_at_its_limit_is_set_aside(limit, noise):
+    fit = identify((TIME, STEP, np.minimum(np.round(stepped(noise=noise), 1), limit)))
+    assert fit.gain == pytest.approx(2, rel=0.05) and note_of(fit, logs.Saturated).limit == limit
+
+
+@pytest.mark.parametrize("lags", [1, 4])
+def test_a_settled_plant_is_not_taken_for_a_saturated_sensor(lags):
+    y = np.round(100 * scipy.special.gammainc(lags, np.maximum(TIME - 30, 0) / 6))
+    assert len(identify((TIME, STEP, y)).time) == len(TIME)
+
+
+def test_a_loop_that_only_met_a_disturbance_is_doubted():
+    u, y = closed_loop(-STEP, start=-20, earlier=-10)  # a load on the output, seen from the setpoint
+    fit = identify({"t": TIME, "SP": np.full(300, 50), "PV": 50 + y + STEP, "OP": u})
+    assert note_of(fit, logs.SetpointStill)
+
+
+@pytest.mark.parametrize(
+    ("header", "row"),
+    [
+        ("Time,Tag,Value,Quality\n", "{t},TIC1.OP,{u},Good\n{t},TIC1.PV,{y},Good\n"),
+        ("", "Time: {t} s\nPWM: {u}\nTemperature: {y} C\n-----\n"),
+        ("", "time:{t} T:{y} /0.00 @:{u} B@:0\n"),
+        ("Time,OP,PV\n", "{t},{u_if_new},{y_or_bad}\n"),
+        ("time_us,pwm,rpm\n", "{wrapped},{u},{y}\n"),
+        ("Zeit;Sollwert;Istwert;Stellgröße\n", "{t};50;{y};{u}\n"),
+    ],
+)
+def test_layouts_of_historians_and_firmware(tmp_path, header, row):
+    lines = [
+        row.format(
+            t=t,
+            u=u,
+            y=y,
+            u_if_new=u if t in (0, 30) else "",
+            y_or_bad="Bad" if t % 20 == 7 else y,
+            wrapped=int(1e6 * (t - 50)) % 2**32,
+        )
+        for t, u, y in zip(TIME, STEP, stepped().round(2), strict=True)
+    ]
+    (tmp_path / "log").write_text(header + "".join(lines), "utf-8")
+    assert is_right(identify(tmp_path / "log"))
+
+
+@pytest.mark.parametrize("row", ["{},{},{}\n", "t: {} | temp: {} | relay: {}\n"])
+def test_a_switch_is_one_or_zero_and_boot_messages_keep_the_labels(tmp_path, row):
+    header = "booting\n" * 5 + ("" if ":" in row else "t,temp,relay\n")
+    rows = zip(TIME, stepped().round(2), np.where(STEP > 20, "ON", "OFF"), strict=True)
+    (tmp_path / "log").write_text(header + "".join(row.format(*each) for each in rows))
+    assert identify(tmp_path / "log", columns="input=relay").gain == pytest.approx(80, rel=0.01)
+
+
+def test_words_beside_a_whole_log_are_remarks():
+    words = {"name": np.where(STEP > 20, "hot", "cold"), "heater": np.where(TIME % 7 > 3, "ON", "OFF")}
+    assert is_right(identify({"t": TIME, "pwm": STEP, "value": stepped(), **words}))
