@@ -13,6 +13,7 @@ from eqsolve.roots.explore.explorer import Explorer
 from eqsolve.roots.judge.ledger import Ledger
 from eqsolve.roots.preparation import Setup
 from eqsolve.roots.prove.prover import Prover
+from eqsolve.roots.rolle.spots import Spots
 from eqsolve.tape import boxes
 
 FAR = 1e100  # boxes that reach beyond this make a search open-ended
@@ -20,6 +21,7 @@ NEAREST = 20  # of infinitely many roots, this many are listed
 
 # Work is counted in interval operations, so that a search that stops early stops at the same place anywhere.
 PLAIN_EFFORT = 1.5e5  # before algebra and shaving are worth their cost
+_FIRST_SLICES = (2e3, 4e3, 2e4)  # in one unknown; between them, algebra looks at what is left
 _OPEN_ENDED_SLICE = 3e5
 _SLICE = 1e6
 _LATE_SLICE = 3e6
@@ -63,6 +65,7 @@ class Turns:
         setup.judge.deadline = self.last_call
         self.ledger = Ledger(setup.judge, setup.polisher, setup.certify)
         self.explorer = Explorer(self.ledger, rng)
+        self.spots = Spots(self.ledger, deadline)
 
     def is_closed(self, stop: Stop) -> bool:
         """Whether every box has been ruled out or proved."""
@@ -91,11 +94,18 @@ class Turns:
         while not self.ledger.roots and self.explorer.rounds < rounds and not self.deadline.passed:
             self.explorer.explore(self.tape.region[None], self.last_call)
 
+    def _advance_and_clear(self, prover: Prover, effort: float) -> None:
+        self.advance(prover, effort)
+        if not prover.is_settled:
+            self.spots.clear(prover)
+
     def _prove(self, prover: Prover, seconds: float) -> Stop:
-        self.advance(prover, PLAIN_EFFORT)
-        if not prover.finished or prover.undecided:
+        for effort in _FIRST_SLICES if self.tape.n == 1 else ():
+            self._advance_and_clear(prover, effort)
+        self._advance_and_clear(prover, PLAIN_EFFORT)
+        if not prover.is_settled:
             prover.use(self.setup.strong, shaves=self.tape.n if self.tape.n in _SHAVED_SIZES else 0)
-            self.advance(prover, _OPEN_ENDED_SLICE)
+            self._advance_and_clear(prover, _OPEN_ENDED_SLICE)
         rounds = max(_FEWEST_ROUNDS, _OPEN_ENDED_ROUNDS * seconds)
         early = Deadline.after(_OPEN_ENDED_SHARE * seconds)
         while not prover.finished:

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from fractions import Fraction
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -10,10 +9,10 @@ import numpy as np
 
 from eqsolve.core.arrays import Floats, Ints
 from eqsolve.core.jit import Callback
-from eqsolve.model.algebra import Rational
 from eqsolve.model.problem import Problem
 from eqsolve.tape import intervals, points, rules
 from eqsolve.tape.assembler import Assembler
+from eqsolve.tape.nodes import floats_around
 from eqsolve.tape.program import OP, SLOT, Program, Slots
 from eqsolve.tape.ranges import BROKEN, PI, SMOOTH
 from eqsolve.tape.rounding import HIGH, LOW, REALS
@@ -24,14 +23,6 @@ _LARGEST_EXACT_WHOLE = 2**53
 class Enclosure(NamedTuple):
     residuals: Floats
     slopes: Floats | None  # the Jacobian's entries, if the equations are smooth over the box
-
-
-def _floats_around(q: Rational) -> tuple[float, float]:
-    near = float(q)
-    exact = near if isinstance(q, int) else Fraction(near)  # Python compares an int with a float exactly
-    low = near if exact <= q else math.nextafter(near, -math.inf)
-    high = near if exact >= q else math.nextafter(near, math.inf)
-    return low, high
 
 
 class Tape:
@@ -61,7 +52,7 @@ class Tape:
         self.parameters: dict[int, float] = {}
         self._fixed_ops = assembler.fixed_operations()
         for q, slot in assembler.numbers.items():
-            self._set(slot, float(q), _floats_around(q))
+            self._set(slot, float(q), floats_around(q))
         self._set(assembler.slots[problem.graph.pi], math.pi, (math.pi, PI))
         self.set_parameters([1.0] * len(problem.parameters))
         self._set_ranges(assembler.limits)

@@ -8,9 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from eqsolve.core.arrays import Floats
-from eqsolve.model.graph import NotRepresentable
+from eqsolve.model.graph import Graph, NotRepresentable
 from eqsolve.model.precise import Evaluator, Undefined
-from eqsolve.model.problem import Problem, holds
+from eqsolve.model.problem import Condition, Problem, holds
+from eqsolve.tape.nodes import Ranges, sign_of
 from eqsolve.tape.tape import Tape
 
 _FARTHEST = 1e300
@@ -26,7 +27,7 @@ class ExactRoot(NamedTuple):
     allowed: bool | None  # by the conditions; None where exact arithmetic cannot tell
 
 
-def _simple_numbers(problem: Problem, unknown: int, low: float, high: float) -> Iterator[int]:
+def simple_numbers(problem: Problem, unknown: int, low: float, high: float) -> Iterator[int]:
     """The nodes of the numbers from low to high that a root is likely to be, the likeliest first."""
     g = problem.graph
     for limit in problem.limits:
@@ -51,17 +52,19 @@ def _simple_numbers(problem: Problem, unknown: int, low: float, high: float) -> 
             yield g.number(fraction)
 
 
-def _allowed(problem: Problem, values: dict[int, int]) -> bool | None:
-    g = problem.graph
-    allowed: bool | None = True
-    for condition in problem.conditions:  # inner ones come first, so none is undefined
+def allowed(g: Graph, conditions: list[Condition], values: dict[int, int]) -> bool | None:
+    """Whether the conditions hold at these numbers. None if that cannot be told."""
+    is_sure = True
+    for condition in conditions:  # inner ones come first, so none is undefined
         (node,) = g.substitute([condition.node], values)
         value = g.rational(node)
         if value is None:
-            allowed = None
+            value = sign_of(Ranges(g, {})[node]) or None
+        if value is None:
+            is_sure = False
         elif not holds(value, condition.relation):
             return False
-    return allowed
+    return is_sure or None
 
 
 def _exact_root(tape: Tape, box: Floats) -> ExactRoot | None:
@@ -69,7 +72,7 @@ def _exact_root(tape: Tape, box: Floats) -> ExactRoot | None:
     g = problem.graph
     values = {node: g.number(Fraction(repr(value))) for node, value in tape.parameters.items()}
     for unknown, (low, high) in zip(problem.unknowns, box.tolist(), strict=True):
-        number = next(_simple_numbers(problem, unknown, low, high), None)
+        number = next(simple_numbers(problem, unknown, low, high), None)
         if number is None:
             return None
         values[unknown] = number
@@ -78,7 +81,7 @@ def _exact_root(tape: Tape, box: Floats) -> ExactRoot | None:
     point = Evaluator(g, [values[unknown] for unknown in problem.unknowns], (), _BITS)((), {})
     if not all(low <= x <= high for x, (low, high) in zip(point, box.tolist(), strict=True)):
         return None
-    return ExactRoot(np.array(point, dtype=float), _allowed(problem, values))
+    return ExactRoot(np.array(point, dtype=float), allowed(g, problem.conditions, values))
 
 
 def exact_root(tape: Tape, box: Floats) -> ExactRoot | None:

@@ -120,6 +120,13 @@ class Ledger:
         elif side is not Side.OUTSIDE:
             self.doubt = True
 
+    def add_isolated(self, x: Floats, box: Floats, surroundings: Floats) -> None:
+        """`box` holds a root, which is the only one in its surroundings."""
+        others = [root for root in self.roots if not boxes.contains(surroundings, root.x)]
+        self.roots.clear()
+        for root in (*others, Found(x, box)):
+            self._append(root)
+
     def try_proof(self, x: Floats) -> bool:
         """Whether a proof settles the point, as a new root, a known one or an excluded one."""
         box = self.certify(boxes.around(x))

@@ -1,6 +1,7 @@
 """Runs branch and prune in short slices, so that time limits and Ctrl-C are noticed."""
 
 from collections import deque
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -9,10 +10,25 @@ from eqsolve.roots.prove import prune
 from eqsolve.roots.prove.blocks import Blocks
 from eqsolve.roots.prove.narrow import certify
 from eqsolve.roots.prove.workspace import HANDED_OUT, WAITING, empty_pool, linearisation, propagation
+from eqsolve.tape.rounding import HIGH, LOW, Interval
 from eqsolve.tape.tape import Tape
 
 _INTERPRETED_SLICE = 2000
 _CALLBACK_SLOWDOWN = 20  # how much more an operation counts on a tape with special functions
+
+
+def _outside(box: Floats, unknown: int, stretch: Interval) -> Iterator[Floats]:
+    """The parts of a box that lie on either side of a stretch."""
+    low, high = box[unknown]
+    first, last = stretch
+    if low < first:
+        below = box.copy()
+        below[unknown, HIGH] = min(high, first)
+        yield below
+    if high > last:
+        above = box.copy()
+        above[unknown, LOW] = max(low, last)
+        yield above
 
 
 class Prover:
@@ -54,6 +70,10 @@ class Prover:
         return self.waiting_count == 0
 
     @property
+    def is_settled(self) -> bool:
+        return self.finished and not self.undecided
+
+    @property
     def waiting(self) -> Floats:
         return self.pool.boxes[self.pool.order[: self.waiting_count]]
 
@@ -63,6 +83,19 @@ class Prover:
     def unsettled(self) -> Floats:
         unique = np.reshape(self.unique, (-1, self.tape.n, 2))
         return np.concatenate([self.waiting, self.undecided_boxes(), unique])
+
+    def exclude(self, unknown: int, stretch: Interval) -> None:
+        """Cut out a stretch of one unknown, in which no root is left to be found."""
+        pool = self.pool
+        if 2 * self.waiting_count + len(self.undecided) > len(pool.order):
+            return
+        depths = pool.depths[pool.order[: self.waiting_count]]
+        waiting = self.waiting
+        pool.counts[WAITING] = 0
+        for box, depth in zip(waiting, depths.tolist(), strict=True):
+            for part in _outside(box, unknown, stretch):
+                prune.push(pool, part, depth, self.outward)
+        self.undecided = [part for box in self.undecided for part in _outside(box, unknown, stretch)]
 
     def advance(self, effort: float) -> None:
         """It may do less than the effort asked for."""

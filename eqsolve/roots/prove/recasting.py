@@ -114,6 +114,22 @@ def _in_logarithms(g: Graph, signs: _Signs, row: int) -> int:
     return g.sum([(weights, 1), (left_log, 1), (right_log, -1)])
 
 
+def _high_power_in_logarithms(g: Graph, signs: _Signs, row: int) -> int:
+    """x^1000 = 2^x becomes 1000 ln|x| = x ln 2, in which neither side overflows."""
+    constant, terms = g.terms(row)
+    if constant or len(terms) != 2:
+        return row
+    for (power, weight), (other, other_weight) in (terms, terms[::-1]):
+        (base, k), *more = g.factors(power).pairs
+        others = g.factors(other).pairs
+        ratio = -Fraction(weight) / other_weight
+        is_exponential_side = all(is_exponential(g, each) and signs.positive(each) for each, _ in others)
+        if not more and k >= _HIGH_POWER and k % 2 == 0 and ratio > 0 and is_exponential_side:
+            size = g.call("log", g.call("abs", base))
+            return g.sum([(g.call("log", g.number(ratio)), 1), (size, k), (logarithm(g, others), -1)])
+    return row
+
+
 def _from_the_tail(g: Graph, row: int) -> int:
     """1 - erf(x) becomes erfc(x), and 1 - tanh(x) becomes 2/(1 + exp(2x)), where the 1 all but cancels."""
     constant, terms = g.terms(row)
@@ -161,6 +177,7 @@ def _recast_row(g: Graph, signs: _Signs, row: int) -> list[int]:
         part = _without_nonzero_factors(g, signs, part)
         part = _without_high_powers(g, signs, part)
         part = _in_logarithms(g, signs, part)
+        part = _high_power_in_logarithms(g, signs, part)
         rows.append(_from_the_tail(g, part))
     return rows
 

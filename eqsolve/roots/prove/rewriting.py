@@ -3,6 +3,7 @@
 A row is a node that is zero at every root.
 """
 
+import dataclasses
 import itertools
 from collections import Counter
 from fractions import Fraction
@@ -166,20 +167,23 @@ def definition(g: Graph, row: int, unknowns: set[int]) -> dict[int, int]:
     return {}
 
 
-def _substituted(problem: Problem) -> list[int]:
-    """The equations that are left when plain definitions are put into the others, the shortest first."""
+def without_definitions(problem: Problem) -> Problem:
+    """What is left when plain definitions are put into the rest, the shortest first."""
     g = problem.graph
     rows = list(problem.equations)
+    nodes = [condition.node for condition in problem.conditions]
     unknowns = set(problem.unknowns)
     while len(rows) > 1:
         for row in sorted(rows, key=lambda row: _size(g, row)):
             if value := definition(g, row, unknowns):
                 rows.remove(row)
                 rows = g.substitute(rows, value)
+                nodes = g.substitute(nodes, value)
                 break
         else:
             break
-    return rows
+    conditions = [old._replace(node=node) for old, node in zip(problem.conditions, nodes, strict=True)]
+    return dataclasses.replace(problem, equations=rows, conditions=conditions)
 
 
 def _derived_rows(problem: Problem) -> list[int]:
@@ -191,7 +195,7 @@ def _derived_rows(problem: Problem) -> list[int]:
     for row in _eliminated(g, expanded):
         if _size(g, row) < longest or len(g.names_under(row)) <= 1:
             found.append(row)
-    for row in dict.fromkeys([*rows, *_substituted(problem)]):
+    for row in dict.fromkeys([*rows, *without_definitions(problem).equations]):
         has_one_unknown = len(g.names_under(row)) <= 1 + len(problem.parameters)
         if has_one_unknown:
             found += [row, _expanded(g, _cleared(g, row))]

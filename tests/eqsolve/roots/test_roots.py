@@ -37,7 +37,7 @@ def test_public_systems(case, by_intervals_alone):
     assert result.complete == (not case["singular_roots"])
 
 
-@each([case for case in cases("typed") + cases("truth") if case["expect"] != "error"])
+@each([case for case in cases("typed") + cases("truth") + cases("everyday") if case["expect"] != "error"])
 def test_typed_cases(case):
     result = eqsolve.solve(case["text"])
     if case["expect"] == "some":
@@ -48,6 +48,7 @@ def test_typed_cases(case):
         assert [root.values for root in result.roots] == [
             pytest.approx(r, rel=1e-12, abs=0) for r in expected
         ]
+    assert result.complete or not case.get("complete")
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,1 @@
+"""Proofs by algebra and the signs of derivatives, where intervals alone cannot finish."""
