@@ -26,7 +26,6 @@ _OPEN_ENDED_SLICE = 3e5
 _SLICE = 1e6
 _LATE_SLICE = 3e6
 _EARLY_ROUNDS = 8
-_SHAVED_SIZES = range(3, 31)  # numbers of unknowns
 
 _GRACE = 0.3  # seconds past the limit for judging what has been found
 _LONGEST_WAIT = 100  # seconds; a longer limit gives an open-ended search no more patience
@@ -104,7 +103,7 @@ class Turns:
             self._advance_and_clear(prover, effort)
         self._advance_and_clear(prover, PLAIN_EFFORT)
         if not prover.is_settled:
-            prover.use(self.setup.strong, shaves=self.tape.n if self.tape.n in _SHAVED_SIZES else 0)
+            prover.use(self.setup.strong, is_strong=True)
             self._advance_and_clear(prover, _OPEN_ENDED_SLICE)
         rounds = max(_FEWEST_ROUNDS, _OPEN_ENDED_ROUNDS * seconds)
         early = Deadline.after(_OPEN_ENDED_SHARE * seconds)

@@ -25,6 +25,8 @@ _SAME_ROOT = 1e-9  # relative distance
 _SAME_MULTIPLE_ROOT = 1e-5
 # The judge is slow, so it is rationed: a refusal costs more patience than a root.
 _MOST_JUDGED_AT_ONCE = 2
+_ALWAYS_JUDGED = 3  # unknowns
+_NEARBY = 1e-3  # relative, or absolute below 1
 _PATIENCE = 12
 _COST_OF_A_ROOT = 1
 _COST_OF_A_REFUSAL = 3
@@ -59,12 +61,21 @@ class Explorer:
             if key in self.judged or ledger.knows(x, _SAME_ROOT) or deadline.passed or ledger.try_proof(x):
                 continue
             is_patient = self.patience > 0 or self.rounds % _SECOND_CHANCE_EVERY == 0
-            if is_patient and judged_now < _MOST_JUDGED_AT_ONCE and not ledger.knows(x, _SAME_MULTIPLE_ROOT):
+            if is_patient and judged_now < _MOST_JUDGED_AT_ONCE and self._is_worth_judging(x):
                 self.judged.add(key)
                 judged_now += 1
                 root = ledger.judge.verify(x)
                 self.patience -= _COST_OF_A_REFUSAL if root is None else _COST_OF_A_ROOT
                 ledger.add_checked(root)
+
+    def _is_worth_judging(self, x: Floats) -> bool:
+        """A residual that fell from a huge start looks promising, even far from any root."""
+        if self.ledger.knows(x, _SAME_MULTIPLE_ROOT):
+            return False
+        if self.tape.n <= _ALWAYS_JUDGED:
+            return True
+        residuals = self.tape.enclose(boxes.around(x, _NEARBY * np.maximum(np.abs(x), 1))).residuals
+        return not boxes.clipped(0.0, residuals).any()
 
     def explore(self, waiting: Floats, deadline: Deadline) -> None:
         """One round over the boxes that are still waiting."""
@@ -90,5 +101,6 @@ class Explorer:
         count = max(_FEWEST_STARTS, min(_MOST_STARTS, _WORK_FOR_STARTS // tape.n**3))
         chosen = waiting[rng.integers(len(waiting), size=count)]
         in_boxes = View(chosen.reshape(-1, 2), number).sample(rng, 1).reshape(count, tape.n)
-        tidy = np.outer(_TIDY_STARTS if number == 0 else [], np.ones(tape.n))
-        return np.vstack([tidy, view.points(swarm.x), view.sample(rng, count), in_boxes])
+        levels = _TIDY_STARTS if number == 0 else _UNIFORM_STARTS if number == 1 else ()
+        uniform = np.outer(levels, np.ones(tape.n))
+        return np.vstack([uniform, view.points(swarm.x), view.sample(rng, count), in_boxes])

@@ -4,8 +4,8 @@ import numpy as np
 
 from eqsolve.core.arrays import Floats
 from eqsolve.core.jit import helper
-from eqsolve.roots.prove.splitting import cut, shrank, splittable
-from eqsolve.roots.prove.workspace import Propagation
+from eqsolve.roots.prove.splitting import cut_share, shrank, splittable
+from eqsolve.roots.prove.workspace import SPENT, Propagation
 from eqsolve.tape import program as p
 from eqsolve.tape.backward import arguments, factor
 from eqsolve.tape.program import Program
@@ -16,6 +16,7 @@ _PASSES = 12
 # A slot counts as moved when it shrinks to less than this share of its width.
 _FORWARD_GAIN = 0.97
 _BACKWARD_GAIN = 0.9
+_COPY_COST = 0.05  # for each slot, in operations on intervals
 _SETTLED, _MOVED, _EMPTIED = range(3)
 
 
@@ -36,7 +37,7 @@ def _forward_pass(program: Program, space: Propagation) -> bool:
         second = code[slot, p.SECOND]
         if not (space.moved[first] or space.moved[second]):
             continue
-        space.effort[0] += 1
+        space.effort[SPENT] += 1
         possible = forward(np.int64(code[slot, p.OP]), load(ranges, first), load(ranges, second))
         old = load(ranges, slot)
         new = meet(possible, old)
@@ -60,7 +61,7 @@ def _backward_pass(program: Program, space: Propagation) -> int:
         if not space.pending[slot]:
             continue
         space.pending[slot] = False
-        space.effort[0] += 1
+        space.effort[SPENT] += 1
         op = np.int64(code[slot, p.OP])
         x = load(ranges, code[slot, p.FIRST])
         y = load(ranges, code[slot, p.SECOND])
@@ -102,6 +103,7 @@ def _propagate(program: Program, space: Propagation) -> bool:
     for _ in range(_PASSES):
         if not _forward_pass(program, space):
             return False
+        space.effort[SPENT] += _COPY_COST * len(space.moved)
         for slot in range(len(space.moved)):
             space.moved[slot] = False
         outcome = _backward_pass(program, space)
@@ -145,25 +147,43 @@ def contract(program: Program, space: Propagation, box: Floats) -> bool:
 
 
 @helper
-def shave(program: Program, space: Propagation, box: Floats, j: int, unit: float) -> bool:
-    """After `contract`: contract each half of the box along unknown j, and keep the hull of what is left."""
-    if not splittable(load(box, j)):
+def _keeps_a_part(program: Program, space: Propagation, j: int, part: Interval, is_first: bool) -> bool:
+    """Contract the saved ranges with unknown j held to one part, and add what is left to the hull."""
+    _restore(space, space.saved)
+    space.effort[SPENT] += _COPY_COST * len(space.saved)
+    store(space.ranges, j, part)
+    space.moved[j] = True
+    if not _propagate(program, space):
+        return False
+    for slot in range(len(space.hull)):
+        left = load(space.ranges, slot)
+        store(space.hull, slot, left if is_first else join(left, load(space.hull, slot)))
+    return True
+
+
+@helper
+def shave(program: Program, space: Propagation, box: Floats, j: int, unit: float, slices: int) -> bool:
+    """After `contract`: take slices off each end of unknown j for as long as they hold no root.
+
+    What is left is the hull of the two last slices and the middle, each contracted (3BCID in Trombettoni and
+    Chabert, "Constructive interval disjunction").
+    """
+    low, high = load(box, j)
+    if not splittable((low, high)):
         return True
     copy(space.ranges, space.saved)
-    middle = cut(load(box, j), unit)
     survived = False
-    for end in (LOW, HIGH):
-        _restore(space, space.saved)
-        space.ranges[j, end] = middle
-        space.moved[j] = True
-        if not _propagate(program, space):
-            continue
-        if survived:
-            for slot in range(len(space.hull)):
-                store(space.hull, slot, join(load(space.ranges, slot), load(space.hull, slot)))
-        else:
-            copy(space.ranges, space.hull)
-        survived = True
+    left = slices
+    for end in range(2):
+        while left > 1 and splittable((low, high)):
+            middle = cut_share((low, high), unit, left, end)
+            part = (low, middle) if end == LOW else (middle, high)
+            low, high = (middle, high) if end == LOW else (low, middle)
+            left -= 1
+            if _keeps_a_part(program, space, j, part, not survived):
+                survived = True
+                break
+    survived |= _keeps_a_part(program, space, j, (low, high), not survived)
     if survived:
         _restore(space, space.hull)
         copy(space.hull, box)

@@ -5,15 +5,27 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from eqsolve.core import jit
 from eqsolve.core.arrays import Floats
 from eqsolve.roots.prove import prune
 from eqsolve.roots.prove.blocks import Blocks
 from eqsolve.roots.prove.narrow import certify
-from eqsolve.roots.prove.workspace import HANDED_OUT, WAITING, empty_pool, linearisation, propagation
+from eqsolve.roots.prove.workspace import (
+    HANDED_OUT,
+    SPENT,
+    WAITING,
+    Tactics,
+    empty_pool,
+    linearisation,
+    propagation,
+    relaxation,
+)
 from eqsolve.tape.rounding import HIGH, LOW, Interval
 from eqsolve.tape.tape import Tape
 
 _INTERPRETED_SLICE = 2000
+_MOST_FOR_A_BOX = 1e7  # about half a second
+_INTERPRETED_BOX = 2e4
 _CALLBACK_SLOWDOWN = 20  # how much more an operation counts on a tape with special functions
 
 
@@ -49,13 +61,19 @@ class Prover:
         self.undecided.clear()
         self.effort = 0.0
         self.pool.counts[:] = 0
-        self.use(tape, shaves=0)
+        self.use(tape, is_strong=False)
         prune.push(self.pool, tape.box, 0, self.outward)
 
-    def use(self, tape: Tape, shaves: int) -> None:
+    def use(self, tape: Tape, is_strong: bool) -> None:
         """Go on with another tape of the same equations. What was undecided gets another chance."""
         self.tape = tape
-        self.shaves = shaves
+        self.weight = _CALLBACK_SLOWDOWN if tape.calls_python else 1
+        self.tactics = Tactics(
+            shaves=is_strong and tape.n > 2,
+            relaxes=is_strong and tape.n > 1,
+            most_for_a_box=_INTERPRETED_BOX if jit.is_disabled() else _MOST_FOR_A_BOX / self.weight,
+        )
+        self.planes = relaxation(tape, self.tactics.relaxes)
         self.space = propagation(tape)
         self.state = linearisation(tape, self.largest_block)
         while self.undecided and 2 * self.waiting_count < len(self.pool.order):
@@ -100,22 +118,22 @@ class Prover:
     def advance(self, effort: float) -> None:
         """It may do less than the effort asked for."""
         pool = self.pool
-        weight = _CALLBACK_SLOWDOWN if self.tape.calls_python else 1
-        effort /= weight
+        effort /= self.weight
         if self.tape.calls_python or not prune.advance.is_compiled:
             effort = min(effort, _INTERPRETED_SLICE)
-        self.space.effort[0] = 0.0
+        before = float(self.space.effort[SPENT])
         prune.advance(
             self.tape.program,
             self.blocks,
             self.space,
             self.state,
             pool,
-            float(effort),
-            self.shaves,
+            before + effort,
+            self.planes,
+            self.tactics,
             self.outward,
         )
-        self.effort += weight * self.space.effort[0]
+        self.effort += self.weight * (self.space.effort[SPENT] - before)
         for k in range(pool.counts[HANDED_OUT]):
             destination = self.unique if pool.unique[k] else self.undecided
             destination.append(pool.out[k].copy())

@@ -2,23 +2,29 @@
 
 import math
 
-import numpy as np
-
 from eqsolve.core.arrays import Floats
 from eqsolve.core.jit import helper, light_kernel
 from eqsolve.roots.prove.blocks import Blocks
-from eqsolve.roots.prove.narrow import EXCLUDED, certify, narrow, step_operations
-from eqsolve.roots.prove.propagate import contract, copy, shave
-from eqsolve.roots.prove.splitting import NONE, choose, cut, shrank
-from eqsolve.roots.prove.workspace import HANDED_OUT, WAITING, Linearisation, Pool, Propagation
+from eqsolve.roots.prove.narrow import certify, step_operations
+from eqsolve.roots.prove.propagate import copy
+from eqsolve.roots.prove.splitting import NONE, choose, cut
+from eqsolve.roots.prove.tightening import tighten
+from eqsolve.roots.prove.workspace import (
+    HANDED_OUT,
+    SPENT,
+    WAITING,
+    Linearisation,
+    Pool,
+    Propagation,
+    Relaxation,
+    Tactics,
+)
 from eqsolve.tape.program import Program
 from eqsolve.tape.rounding import load, magnitudes, store
 
-_ROUNDS = 30
 _USUAL_ROUNDS = 5
 _USUAL_PASSES = 6
-_NEWTON_GAIN = 0.7  # a Newton step that leaves less than this share of a side earns another round
-_NEWTON_OVERHEAD = 40  # in interval operations
+_USUAL_SLICES = 10  # for each unknown that is shaved
 _LEVELS_PER_E_FOLD = 4  # in an outward search, how much deeper a box counts for being e times as far
 
 
@@ -76,21 +82,6 @@ def _pop(pool: Pool, box: Floats) -> int:
     return pool.depths[top]
 
 
-@helper
-def _gained(before: Floats, after: Floats) -> bool:
-    gained = False
-    for j in range(len(before)):
-        gained = gained or shrank(load(before, j), load(after, j), _NEWTON_GAIN)
-    return gained
-
-
-@helper
-def _newton_effort(program: Program, state: Linearisation) -> float:
-    """Two runs of the tape, the reverse sweeps, and the preconditioning, whose operations are cheaper."""
-    products = len(state.jacobian) * len(state.row)
-    return _NEWTON_OVERHEAD + 2 * len(program.slope_ops) + len(program.members) + products / 4
-
-
 def _operations(
     program: Program,
     blocks: Blocks,
@@ -98,12 +89,19 @@ def _operations(
     state: Linearisation,
     pool: Pool,
     until: float,
-    shaves: int,
+    planes: Relaxation,
+    tactics: Tactics,
     outward: bool,
 ) -> float:
     """A box that has been begun is finished, however little effort is left."""
     contracting = _USUAL_PASSES * len(program.constraint_ops)
-    return until + 2 * shaves * contracting + _USUAL_ROUNDS * (contracting + step_operations(program, state))
+    shaving = tactics.shaves * _USUAL_SLICES * len(pool.current) * contracting
+    return (
+        until
+        - space.effort[SPENT]
+        + shaving
+        + _USUAL_ROUNDS * (contracting + step_operations(program, state))
+    )
 
 
 @light_kernel(_operations)
@@ -114,30 +112,17 @@ def advance(
     state: Linearisation,
     pool: Pool,
     until: float,
-    shaves: int,
+    planes: Relaxation,
+    tactics: Tactics,
     outward: bool,
 ) -> None:
     """Work until the pool is empty, `out` is full, or the effort reaches `until`."""
     box = pool.current
     counts = pool.counts
-    while counts[WAITING] and counts[HANDED_OUT] < len(pool.out) and space.effort[0] < until:
+    while counts[WAITING] and counts[HANDED_OUT] < len(pool.out) and space.effort[SPENT] < until:
         depth = _pop(pool, box)
 
-        alive = True
-        for turn in range(_ROUNDS):
-            alive = contract(program, space, box)
-            if turn == 0:
-                for k in range(shaves):
-                    j = (depth * shaves + k) % len(box)
-                    alive = alive and shave(program, space, box, j, pool.units[j])
-            if not alive:
-                break
-            copy(box, pool.spare)
-            space.effort[0] += _newton_effort(program, state)
-            alive = narrow(program, blocks, state, box, np.bool_(False)) != EXCLUDED
-            if not (alive and _gained(pool.spare, box)):
-                break
-        if not alive:
+        if not tighten(program, blocks, space, state, planes, pool, tactics, depth):
             continue
 
         j = choose(program, blocks, state, box, pool.units, depth, pool.scores)

@@ -7,7 +7,7 @@ from eqsolve.core.jit import helper
 from eqsolve.roots.prove.blocks import Blocks
 from eqsolve.roots.prove.workspace import Linearisation
 from eqsolve.tape.program import Program
-from eqsolve.tape.rounding import INF, TINY, Interval, load, magnitudes, width
+from eqsolve.tape.rounding import INF, LOW, TINY, Interval, load, magnitudes, width
 
 NONE = -1  # in place of an unknown to split
 
@@ -23,6 +23,7 @@ _INWARD_POWER = 0.3  # towards zero, each cut adds this share to the number of l
 _END_GAIN = 0.1  # the relative move of the finite end that counts, on an unbounded side
 _LARGEST_SLOPE = 1e100  # these two keep a product of slope and width finite
 _LARGEST_WIDTH = 1e200
+_LINEAR_VOTE = 0.02
 _FAIR_TURN = 8  # at every such level the relatively widest unknown is split, so that none starves
 
 
@@ -62,6 +63,17 @@ def cut(side: Interval, unit: float) -> float:
 
 
 @helper
+def cut_share(side: Interval, unit: float, slices: int, end: int) -> float:
+    """Where the first of so many slices ends, seen from one end. A side of many magnitudes gets `cut`."""
+    a, b = side
+    near, far = magnitudes(side)
+    if slices == 2 or far > _MANY_MAGNITUDES * max(near, unit):
+        return cut(side, unit)
+    step = (b - a) / slices
+    return min(a + step, b) if end == LOW else max(b - step, a)
+
+
+@helper
 def _smear(slope: Interval, side: Interval) -> float:
     """How much an unknown can move an equation."""
     if not splittable(side):
@@ -74,17 +86,23 @@ def _smear(slope: Interval, side: Interval) -> float:
 def _vote(
     program: Program, blocks: Blocks, jacobian: Floats, box: Floats, row: int, first: int, scores: Floats
 ) -> None:
-    """An equation shares one vote among the unknowns of its block, by how much they move it."""
+    """An equation shares its vote among the unknowns of its block, by how much they move it.
+
+    Its vote is as large as it is bent over the box, since splitting tells nothing new about a linear one.
+    """
     entries = range(program.row_start[row], program.row_start[row + 1])
     total = TINY
+    bent = 0.0
     for k in entries:
         j = program.columns[k]
         if blocks.place[j] >= first:
             total += _smear(load(jacobian, k), load(box, j))
+            bent += _smear((0.0, width(load(jacobian, k))), load(box, j))
+    weight = _LINEAR_VOTE + min(bent / total, 1.0)
     for k in entries:
         j = program.columns[k]
         if blocks.place[j] >= first:
-            scores[j] += _smear(load(jacobian, k), load(box, j)) / total
+            scores[j] += weight * _smear(load(jacobian, k), load(box, j)) / total
 
 
 @helper

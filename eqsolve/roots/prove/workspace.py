@@ -4,17 +4,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from eqsolve.core.arrays import Floats, Ints
+from eqsolve.core.arrays import Bools, Floats, Ints
+from eqsolve.roots.prove import simplex
 from eqsolve.tape import linear
 from eqsolve.tape.program import NOT_ZERO, ZERO
 from eqsolve.tape.rounding import HIGH, LOW, REALS
 from eqsolve.tape.tape import Tape
 
 # Kernels cannot change a field, so counters are entries of an array.
-WAITING, HANDED_OUT = range(2)
+WAITING, HANDED_OUT, NEXT_TO_SHAVE = range(3)
+SPENT, RELAXING = range(2)  # effort in all, and on linear programs
 _POOL_BYTES = 8_000_000
 _BYTES_BESIDE_A_BOX = 24  # its depth, key and place in the order
 _BATCH = 64  # boxes handed out at a time
+_PLANES = 4  # for each equation: above and below it, from two corners
 _SMALLEST_UNIT = 1e-200
 
 
@@ -25,7 +28,7 @@ class Propagation(NamedTuple):
     hull: Floats
     moved: Ints  # for each slot, whether its users must be worked out again
     pending: Ints  # and whether it has still to narrow its arguments
-    effort: Floats  # one entry, the operations done: a clock that is the same on every machine
+    effort: Floats  # the operations done: a clock that is the same on every machine
 
 
 class Linearisation(NamedTuple):
@@ -40,6 +43,22 @@ class Linearisation(NamedTuple):
     work: Floats
     inverse: Floats
     row: Floats
+
+
+class Relaxation(NamedTuple):
+    lp: simplex.Simplex
+    planes: Floats  # each variable of the linear program, in terms of the unknowns
+    rest: Floats
+    flaws: Ints  # at a corner
+    is_reached: Bools  # for each end of each unknown: whether a point between the planes has come near it
+
+
+class Tactics(NamedTuple):
+    """What is tried on a box besides propagation and Newton's step."""
+
+    shaves: bool
+    relaxes: bool
+    most_for_a_box: float  # effort, after which it is split as it is
 
 
 class Pool(NamedTuple):
@@ -70,7 +89,7 @@ def propagation(tape: Tape) -> Propagation:
         hull=allowed.copy(),
         moved=np.zeros(len(allowed), np.int8),
         pending=np.zeros(len(allowed), np.int8),
-        effort=np.zeros(1),
+        effort=np.zeros(2),
     )
 
 
@@ -91,6 +110,14 @@ def linearisation(tape: Tape, size: int) -> Linearisation:
     )
 
 
+def relaxation(tape: Tape, is_used: bool) -> Relaxation:
+    n = tape.n if is_used else 0
+    lp = simplex.work_space(_PLANES * tape.m, n)
+    return Relaxation(
+        lp, np.empty_like(lp.tableau), np.empty((n, 2)), tape.flaws.copy(), np.empty((n, 2), bool)
+    )
+
+
 def empty_pool(tape: Tape) -> Pool:
     capacity = max(_POOL_BYTES // (tape.box.nbytes + _BYTES_BESIDE_A_BOX), _BATCH)
     sizes = np.abs(tape.box).max(axis=1)
@@ -99,7 +126,7 @@ def empty_pool(tape: Tape) -> Pool:
         depths=np.empty(capacity, np.int64),
         keys=np.empty(capacity),
         order=np.arange(capacity),
-        counts=np.zeros(2, np.int64),
+        counts=np.zeros(3, np.int64),
         out=np.empty((_BATCH, tape.n, 2)),
         unique=np.empty(_BATCH, np.int8),
         units=np.where((sizes > _SMALLEST_UNIT) & (sizes < 1), sizes, 1.0),

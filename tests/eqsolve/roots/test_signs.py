@@ -13,7 +13,25 @@ from eqsolve.roots.rolle.smoothing import sign_near_zero
 
 mp = mpmath.mp.clone()
 mp.dps = 150
-FUNCTIONS = "exp exp log log sqrt sqrt sin cos tan sinh cosh tanh atan asin acosh erf abs".split()
+FUNCTIONS = [
+    "exp",
+    "exp",
+    "log",
+    "log",
+    "sqrt",
+    "sqrt",
+    "sin",
+    "cos",
+    "tan",
+    "sinh",
+    "cosh",
+    "tanh",
+    "atan",
+    "asin",
+    "acosh",
+    "erf",
+    "abs",
+]
 SHARES = (1, 0.93, 0.7, 0.51, 0.3, 0.1, 0.02, 1e-3, 1e-6)  # of the reach
 
 
