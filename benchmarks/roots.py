@@ -1,17 +1,18 @@
 """Every root of 75 public benchmark systems, beside the recorded results of IbexSolve and fsolve.
 
-python benchmarks/roots.py [--no-swarm] [part of a name ...]
+python benchmarks/roots.py [--no-swarm] [FILE.json] [part of a name ...]
 
-With --no-swarm, a random point stands in for each run of QPSO.
+With --no-swarm, random points stand in for those of QPSO. A file holds other systems in the same form.
 """
 
 import statistics
 import sys
 from types import SimpleNamespace
 
-from shared import cases, timed
+from shared import systems, timed
 
 import eqsolve
+from eqsolve.core import jit
 from eqsolve.roots.explore import explorer
 
 
@@ -26,12 +27,18 @@ def random_point(tape, view, method, rng, options, deadline):
     return SimpleNamespace(x=rng.uniform(view.bounds[:, 0], view.bounds[:, 1]))
 
 
+def ibexsolve(case):
+    return case["ibexsolve"]["status"] if "ibexsolve" in case else f"{case['ibex']['seconds']:.2f} s"
+
+
 def main(words):
     if "--no-swarm" in words:
         words.remove("--no-swarm")
         explorer.fly = random_point
-    eqsolve.solve("x^2 + y^2 = 4; x = 1")  # loads the kernels
-    chosen = [case for case in cases("systems") if not words or any(word in case["name"] for word in words)]
+        explorer.scout = lambda tape, view, rng, known, count, iterations: view.sample(rng, count)
+    with jit.timing():
+        eqsolve.solve("x*sin(x) = y; y = 3cos(x*y)", time_limit=1)  # loads the kernels
+    chosen = systems(words)
     right = proved = 0
     times = []
     print(
@@ -50,8 +57,8 @@ def main(words):
         times.append(seconds)
         print(
             f"{case['name']:34}{len(case['variables']):3}{count:6}{len(result.roots):6}{proven:7}"
-            f"{result.complete!s:>9}{seconds:8.3f}{case['fsolve_1000_starts_found']:7}  "
-            f"{case['ibexsolve']['status']}{'' if exact else '  WRONG'}"
+            f"{result.complete!s:>9}{seconds:8.3f}{case.get('fsolve_1000_starts_found', ''):7}  "
+            f"{ibexsolve(case)}{'' if exact else '  WRONG'}"
         )
     print(
         f"\nAll roots and nothing else: {right} of {len(chosen)}. Complete, with every root proven: {proved}."

@@ -38,6 +38,9 @@ def _check_size(tree: Tree, *polynomials: Any) -> None:
 
 
 def _times(a: ExactRatio, b: ExactRatio, tree: Tree) -> ExactRatio:
+    if a is _ONE:
+        _check_size(tree, b.top, b.bottom)
+        return b
     top = poly.polymul(a.top, b.top)
     bottom = poly.polymul(a.bottom, b.bottom)
     _check_size(tree, top, bottom)
@@ -62,6 +65,8 @@ def _common_factor(a: Any, b: Any, tree: Tree) -> Any:
 
 def _plus(a: ExactRatio, b: ExactRatio, sign: int, tree: Tree) -> ExactRatio:
     """Over the least common denominator, so that adding invents no hidden modes."""
+    if a is _ZERO and sign > 0:
+        return b
     if a.top.any() and b.top.any() and a.delay != b.delay:
         raise tree.place.error(f"terms with different dead times cannot be added. Use one factor, {EXAMPLE}.")
     common = _common_factor(a.bottom, b.bottom, tree)

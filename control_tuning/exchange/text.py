@@ -128,6 +128,10 @@ def _check_units(
 ) -> bool:
     """Whether the plant has units. Then s is in 1/s, and the dimensions must agree."""
     trees = [part for statement in statements for part in walk(*statement.sides) if part.kind == "quantity"]
+    if not trees:
+        return False
+    if tree:
+        reader.ratio(tree)  # so that a name with no value is refused before its unit is asked for
     for part in trees:
         if unit_of(part.text).offset:
             raise part.place.error(
@@ -189,8 +193,6 @@ def _family(reading: Reading, layout: Layout | None, sample_time: float | None) 
     constants = read_constants(others)
     _refuse_unused(constants, used, has_matrices=bool(layout))
     reader = constants.reader(variable, {})
-    if tree:
-        reader.ratio(tree)  # so that a name with no value is refused before its unit is asked for
     has_units = _check_units(statements, constants, tree, reader)
     typed = _Typed(constants, variable, tree, layout, sample_time or 0.0, has_units)
     ranges = constants.ranges(reader)

@@ -94,6 +94,7 @@ def search(setup: Setup, start: Floats | None, seconds: float, rng: Seed, fits: 
     with np.errstate(all="ignore"):
         try:
             stop = turns.run(start, seconds)
+            turns.ledger.polish_the_rest()
             if prover and not turns.is_closed(stop):
                 _judge_undecided(turns, prover, stop)
                 _look_further(turns, prover, seconds, rng)

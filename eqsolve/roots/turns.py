@@ -28,6 +28,7 @@ _LATE_SLICE = 3e6
 _EARLY_ROUNDS = 8
 
 _GRACE = 0.3  # seconds past the limit for judging what has been found
+_EARLY_POLISHING = 0.3  # of the time limit; after it, roots with zeros wait for the end of the proof
 _LONGEST_WAIT = 100  # seconds; a longer limit gives an open-ended search no more patience
 _FEWEST_ROUNDS = 4
 _OPEN_ENDED_ROUNDS = 3.2  # for each second of the time limit
@@ -73,6 +74,7 @@ class Turns:
 
     def run(self, start: Floats | None, seconds: float) -> Stop:
         prover = self.setup.prover
+        self.ledger.zeros_until = Deadline.after(_EARLY_POLISHING * seconds)
         if start is not None:
             self.explorer.follow(start[None], self.deadline)
         if max(self.tape.shape) > DENSE:

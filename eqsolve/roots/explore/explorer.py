@@ -7,7 +7,7 @@ import numpy as np
 from eqsolve.core.arrays import Floats, Seed, generator
 from eqsolve.core.clock import Deadline
 from eqsolve.roots.descent import DENSE, descend
-from eqsolve.roots.explore.swarm import View, fly
+from eqsolve.roots.explore.swarm import View, fly, scout
 from eqsolve.roots.judge.ledger import Ledger
 from eqsolve.tape import boxes
 
@@ -16,7 +16,7 @@ _FEWEST_STARTS = 2
 _WORK_FOR_STARTS = 200_000  # a Newton step costs about the cube of the number of unknowns
 _UNIFORM_STARTS = (1.0, -1.0, 0.0, 0.1, -0.1, 10.0)
 _TIDY_STARTS = (0.0, 1.0)  # on a continuum these give samples that are easy to read
-_SHORT_FLIGHT = {"population": 30, "iterations": 20}
+_SCOUTING_ITERATIONS = 2  # more would gather the swarm at one root
 _LONG_FLIGHT = {"population": 30, "iterations": 40}
 _LONG_FLIGHT_EVERY = 5  # rounds
 _FAR = 1e8  # points beyond this are often asymptotes, and go last
@@ -92,15 +92,18 @@ class Explorer:
         return View(self.tape.region, 0).sample(self.rng, 1)
 
     def _starts(self, number: int, waiting: Floats, deadline: Deadline) -> Floats:
-        """A swarm's best point, random points among the waiting boxes, and points in some of them."""
+        """The swarm's points, random points among the waiting boxes, and points in some of them."""
         tape = self.tape
         rng = self.rng
         view = View(boxes.clipped(boxes.hull(waiting).T, tape.region).T, number)
-        flight = _LONG_FLIGHT if self.rounds % _LONG_FLIGHT_EVERY == 0 else _SHORT_FLIGHT
-        swarm = fly(tape, view, "qpso", rng, flight, deadline)
         count = max(_FEWEST_STARTS, min(_MOST_STARTS, _WORK_FOR_STARTS // tape.n**3))
+        if self.rounds % _LONG_FLIGHT_EVERY == 0:
+            from_swarm = view.points(fly(tape, view, "qpso", rng, _LONG_FLIGHT, deadline).x)
+        else:
+            known = np.reshape([root.x for root in self.ledger.roots], (-1, tape.n))
+            from_swarm = scout(tape, view, rng, known, count, _SCOUTING_ITERATIONS)
         chosen = waiting[rng.integers(len(waiting), size=count)]
         in_boxes = View(chosen.reshape(-1, 2), number).sample(rng, 1).reshape(count, tape.n)
         levels = _TIDY_STARTS if number == 0 else _UNIFORM_STARTS if number == 1 else ()
         uniform = np.outer(levels, np.ones(tape.n))
-        return np.vstack([uniform, view.points(swarm.x), view.sample(rng, count), in_boxes])
+        return np.vstack([uniform, from_swarm, view.sample(rng, count), in_boxes])

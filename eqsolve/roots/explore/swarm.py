@@ -9,8 +9,12 @@ from eqsolve.core.arrays import Floats
 from eqsolve.core.clock import Deadline
 from eqsolve.optimize.driver import Optimizer
 from eqsolve.tape import boxes
+from eqsolve.tape.rounding import TINY
 from eqsolve.tape.tape import Tape
 
+_REPULSION = 0.1  # its radius, as a share of the view
+_MOST_REPELLING = 200
+_FEWEST_SCOUTS = 12
 _WIDEST = 1e270  # leaves room to divide by a grain
 
 
@@ -45,6 +49,14 @@ class View:
         offsets = coordinates if self.grain is None else self.grain * np.sinh(coordinates)
         return boxes.clipped(self.anchor + offsets, self.region)
 
+    def repulsion(self, coordinates: Floats, roots: Floats) -> Floats:
+        """A factor of 1 or more. Near a root it grows faster than the residual falls."""
+        offsets = roots - self.anchor
+        places = offsets if self.grain is None else np.arcsinh(offsets / self.grain)
+        gaps = (coordinates[:, None] - places) / (boxes.widths(self.bounds) + TINY)
+        nearest = np.square(gaps).sum(axis=2).min(axis=1, initial=np.inf)
+        return 1 + _REPULSION**2 / (nearest + TINY)
+
     def sample(self, rng: np.random.Generator, count: int) -> Floats:
         shape = (count, len(self.bounds))
         return self.points(rng.uniform(boxes.lows(self.bounds), boxes.highs(self.bounds), shape))
@@ -63,3 +75,21 @@ def fly(
     while not optimizer.done and (optimizer.nfev == 0 or not deadline.passed):
         optimizer.tell(tape.objective(view.points(optimizer.ask())))
     return optimizer
+
+
+def scout(
+    tape: Tape, view: View, rng: np.random.Generator, known: Floats, count: int, iterations: int
+) -> Floats:
+    """The best points that QPSO meets while the known roots repel it. A short run leaves them far apart."""
+    options = {"population": max(count, _FEWEST_SCOUTS), "iterations": iterations}
+    optimizer = Optimizer(view.bounds, method="qpso", rng=rng, options=options)
+    if len(known) > _MOST_REPELLING:
+        known = rng.choice(known, _MOST_REPELLING, replace=False)
+    met = []
+    scores = []
+    while not optimizer.done:
+        coordinates = optimizer.ask()
+        met.append(view.points(coordinates))
+        scores.append(tape.objective(met[-1]) * view.repulsion(coordinates, known))
+        optimizer.tell(scores[-1])
+    return np.concatenate(met)[np.argsort(np.concatenate(scores))[:count]]

@@ -5,6 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from eqsolve.core.arrays import Floats
+from eqsolve.core.clock import NEVER, Deadline
 from eqsolve.model.problem import Condition, holds
 from eqsolve.records.findings import Found
 from eqsolve.roots.judge.continuum import is_isolated
@@ -38,6 +39,7 @@ class Ledger:
         self.certify = certify
         self.tape = judge.tape
         self.roots: list[Found] = []
+        self.zeros_until = NEVER
         self.doubt = False
         self.continuum = False
         self._boxes = np.empty((_FIRST_CAPACITY, self.tape.n, 2))  # one around each root
@@ -107,8 +109,19 @@ class Ledger:
         return bool(self.tape.problem.graph.jumps_under(condition.node for condition in conditions))
 
     def _add_proven(self, box: Floats) -> None:
-        x = self.polisher.nearest_floats(box, self.judge.deadline)
-        self._append(Found(shortest_decimals(box), box, rough=True) if x is None else Found(x, box))
+        """A zero takes a thousand bits to polish, so it must not use up the time for the proof."""
+        has_zero = not boxes.clipped(0.0, box).all()
+        deadline = min(self.zeros_until, self.judge.deadline) if has_zero else self.judge.deadline
+        self._append(self._polished(box, deadline))
+
+    def _polished(self, box: Floats, deadline: Deadline) -> Found:
+        x = self.polisher.nearest_floats(box, deadline)
+        return Found(shortest_decimals(box), box, rough=True) if x is None else Found(x, box)
+
+    def polish_the_rest(self) -> None:
+        for index, root in enumerate(self.roots):
+            if root.rough and root.box is not None and not self.judge.deadline.passed:
+                self.roots[index] = self._polished(root.box, self.judge.deadline)
 
     def _add_if_allowed(self, box: Floats, undecided: list[Condition], exact: ExactRoot | None) -> None:
         """The box certainly holds a zero, but straddles the end of a range."""
@@ -124,7 +137,7 @@ class Ledger:
         """`box` holds a root, which is the only one in its surroundings."""
         others = [root for root in self.roots if not boxes.contains(surroundings, root.x)]
         self.roots.clear()
-        for root in (*others, Found(x, box)):
+        for root in (*others, Found(x, box, may_be_multiple=True)):
             self._append(root)
 
     def try_proof(self, x: Floats) -> bool:

@@ -55,10 +55,19 @@ class _Signs:
         ]
 
 
+def has_functions(g: Graph, row: int) -> bool:
+    """Of the unknowns. Without any it is a ratio of polynomials."""
+    return any(g.forms[node].arguments and not g.is_constant(node) for node in g.reachable([row]))
+
+
 def _without_nonzero_factors(g: Graph, signs: _Signs, row: int) -> int:
-    """In 'product = 0', denominators and exponentials play no part."""
-    kept = signs.may_vanish(row)
-    return row if len(kept) == len(g.factors(row).pairs) else g.product(kept)
+    """In 'product = 0', denominators, exponentials and whole exponents play no part.
+
+    A polynomial keeps its exponents, which count its roots.
+    """
+    factors = signs.may_vanish(row)
+    kept = tuple((factor, 1 if k > 1 and has_functions(g, factor) else k) for factor, k in factors)
+    return row if kept == g.factors(row).pairs else g.product(kept)
 
 
 def _without_high_powers(g: Graph, signs: _Signs, row: int) -> int:
