@@ -13,7 +13,6 @@ class Found(NamedTuple):
     rough: bool = False  # only as many digits are given as the box settles
     multiplicity: int | None = None
     polynomials: tuple[list[int] | None, ...] = ()  # for each unknown, a minimal one, lowest power first
-    may_be_multiple: bool = False  # its proof does not show it to be simple
 
     @property
     def proven(self) -> bool:

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 from eqsolve.core.arrays import Floats
 from eqsolve.model.problem import Problem
+from eqsolve.roots.counting.ratios import is_polynomial
 from eqsolve.roots.descent import DENSE
 from eqsolve.roots.judge.judge import Judge
 from eqsolve.roots.judge.polish import Polisher
@@ -20,7 +21,9 @@ class Setup:
     """`tape` holds the recast equations, and `original` those that were typed."""
 
     def __init__(self, problem: Problem) -> None:
-        self.problem = recast(problem)
+        # The search proves only the simple roots of polynomials, so their multiplicity is known to be 1.
+        self.is_polynomial = is_polynomial(problem)
+        self.problem = recast(problem, keeps_exponents=self.is_polynomial)
         self.tape = Tape(self.problem)
         self.original = self.tape if self.problem.equations == problem.equations else Tape(problem)
         self.judge = Judge(self.tape)

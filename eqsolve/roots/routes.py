@@ -58,10 +58,7 @@ def _counted(problem: Problem, seconds: float) -> Findings | None:
 
 def _recounted(problem: Problem, findings: Findings, seconds: float) -> Findings:
     """Exact algebra may finish what intervals could not, or show that the roots are complex."""
-    is_counted = (
-        findings.complete and findings.roots and not any(root.may_be_multiple for root in findings.roots)
-    )
-    if findings.interrupted or is_counted:
+    if findings.interrupted or (findings.complete and findings.roots):
         return findings
     counted = _counted(problem, seconds)
     if counted is None or counted.interrupted:

@@ -65,7 +65,7 @@ class Turns:
         setup.judge.deadline = self.last_call
         self.ledger = Ledger(setup.judge, setup.polisher, setup.certify)
         self.explorer = Explorer(self.ledger, rng)
-        self.spots = Spots(self.ledger, deadline)
+        self.spots = Spots(self.ledger, deadline, proves_roots=not setup.is_polynomial)
 
     def is_closed(self, stop: Stop) -> bool:
         """Whether every box has been ruled out or proved."""

@@ -137,7 +137,7 @@ class Ledger:
         """`box` holds a root, which is the only one in its surroundings."""
         others = [root for root in self.roots if not boxes.contains(surroundings, root.x)]
         self.roots.clear()
-        for root in (*others, Found(x, box, may_be_multiple=True)):
+        for root in (*others, Found(x, box)):
             self._append(root)
 
     def try_proof(self, x: Floats) -> bool:

@@ -55,18 +55,9 @@ class _Signs:
         ]
 
 
-def has_functions(g: Graph, row: int) -> bool:
-    """Of the unknowns. Without any it is a ratio of polynomials."""
-    return any(g.forms[node].arguments and not g.is_constant(node) for node in g.reachable([row]))
-
-
-def _without_nonzero_factors(g: Graph, signs: _Signs, row: int) -> int:
-    """In 'product = 0', denominators, exponentials and whole exponents play no part.
-
-    A polynomial keeps its exponents, which count its roots.
-    """
-    factors = signs.may_vanish(row)
-    kept = tuple((factor, 1 if k > 1 and has_functions(g, factor) else k) for factor, k in factors)
+def _without_nonzero_factors(g: Graph, signs: _Signs, row: int, keeps_exponents: bool) -> int:
+    """In 'product = 0', denominators, exponentials and whole exponents play no part."""
+    kept = tuple((factor, k if keeps_exponents else 1) for factor, k in signs.may_vanish(row))
     return row if kept == g.factors(row).pairs else g.product(kept)
 
 
@@ -179,11 +170,11 @@ def _summands(g: Graph, signs: _Signs, row: int, level: int = 0) -> list[int]:
     return [inner for part in parts for inner in _summands(g, signs, part, level + 1)] or [row]
 
 
-def _recast_row(g: Graph, signs: _Signs, row: int) -> list[int]:
+def _recast_row(g: Graph, signs: _Signs, row: int, keeps_exponents: bool) -> list[int]:
     summands = _summands(g, signs, row)
     rows = []
     for part in dict.fromkeys(summands) if len(summands) > 1 else [row]:
-        part = _without_nonzero_factors(g, signs, part)
+        part = _without_nonzero_factors(g, signs, part, keeps_exponents)
         part = _without_high_powers(g, signs, part)
         part = _in_logarithms(g, signs, part)
         part = _high_power_in_logarithms(g, signs, part)
@@ -191,12 +182,12 @@ def _recast_row(g: Graph, signs: _Signs, row: int) -> list[int]:
     return rows
 
 
-def recast(problem: Problem) -> Problem:
+def recast(problem: Problem, keeps_exponents: bool) -> Problem:
     signs = _Signs(problem)
     rows = []
     for row in problem.equations:
         try:
-            rows += _recast_row(problem.graph, signs, row)
+            rows += _recast_row(problem.graph, signs, row, keeps_exponents)
         except NotRepresentable:
             rows.append(row)
     return dataclasses.replace(problem, equations=rows)

@@ -29,6 +29,8 @@ LONGEST_REACH = 2.0**40
 _SHORTEST_REACH = 2.0**-160
 _MOST_DERIVATIVES = 7
 _MOST_STEPS = 250
+_MOST_NEW_NODES = 2500
+_LARGEST_SUM = 120  # nodes
 _MOST_DIVISORS = 5
 _HALVINGS = (0, 1, 3, 6, 10, 16, 24, 36, 48, 64, 96, 128, 160)
 _SMALL_PRIMES = (2, 3, 5, 7)
@@ -72,6 +74,7 @@ class Signs:
         self.t = t
         self.deadline = deadline
         self.steps = 0
+        self._most_nodes = len(g.forms) + _MOST_NEW_NODES
         self._over = functools.cache(lambda low, high: Ranges(g, {t: (low, high)}))
         self._slope = functools.cache(lambda node: derivative(g, node, t))
         self._factored = functools.cache(lambda node: factored(g, expanded(g, node)))
@@ -92,6 +95,8 @@ class Signs:
             return found
         if g.factors(node) != (1, ((node, 1),)):
             return self._of_product(node, reach, depth)
+        if len(g.reachable([node])) > _LARGEST_SUM:
+            return None
         if g.kind(node) == "sum":
             shared, rest = self._factored(node)
             if rest != node:
@@ -101,7 +106,7 @@ class Signs:
 
     def _count_a_step(self) -> None:
         self.steps += 1
-        if self.steps > _MOST_STEPS or self.deadline.passed:
+        if self.steps > _MOST_STEPS or len(self.graph.forms) > self._most_nodes or self.deadline.passed:
             raise GivenUp
 
     def _by_intervals(self, node: int, reach: float) -> Signed | None:

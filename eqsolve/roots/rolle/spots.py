@@ -64,7 +64,8 @@ def _narrow_stretches(sides: Floats) -> list[Interval]:
 
 
 class Spots:
-    def __init__(self, ledger: Ledger, deadline: Deadline) -> None:
+    def __init__(self, ledger: Ledger, deadline: Deadline, proves_roots: bool) -> None:
+        self.proves_roots = proves_roots and ledger.tape.n == 1
         self.ledger = ledger
         self.tape = ledger.tape
         self.graph = self.tape.problem.graph
@@ -169,7 +170,7 @@ class Spots:
         is_zero_possible = not sign_of(Ranges(self.graph, {lone.unknown: centre})[lone.row])
         if not is_zero_possible or allowed(self.graph, lone.conditions, {lone.unknown: point}) is False:
             return None
-        exact = exact_root(self.tape, np.array([centre])) if self.tape.n == 1 else None
+        exact = exact_root(self.tape, np.array([centre])) if self.proves_roots else None
         if not (exact and exact.allowed):
             raise GivenUp
         return exact.point

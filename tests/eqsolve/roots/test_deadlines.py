@@ -16,7 +16,7 @@ SECONDS_FOR_A_CALL = 0.01
     [
         "sin(x) = erf(y); y^2 = 2; 0 < y <= sqrt(2); 0 < x < 200",
         "sin(x)*tanh(x) = 1; 20 < x < 500",
-        "(sin(x) - 0.3)^2 = 0; 0 < x < 200",
+        "sin(x)^2 - 0.6sin(x) + 0.09 = 0; 0 < x < 200",
     ],
 )
 def test_high_precision_stops_at_the_limit(text, monkeypatch):

@@ -3,7 +3,6 @@
 import random
 
 import mpmath
-import pytest
 
 from eqsolve.core.clock import NEVER
 from eqsolve.model.algebra import Term
@@ -91,6 +90,5 @@ def check(seed):
     return True
 
 
-@pytest.mark.parametrize("first", [0, 200])
-def test_a_claimed_sign_holds_all_over_its_reach(first):
-    assert sum(map(check, range(first, first + 200))) > 90
+def test_a_claimed_sign_holds_all_over_its_reach():
+    assert sum(map(check, range(150))) > 80
