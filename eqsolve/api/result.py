@@ -205,7 +205,7 @@ class _Naming:
 
     def root(self, found: Found) -> Root:
         enclosure = None if found.box is None else self.ranges(found.box)
-        is_simple = found.proven and self.source.is_polynomial  # interval Newton proves no other kind
+        is_simple = found.proven and not found.may_be_multiple and self.source.is_polynomial
         multiplicity = found.multiplicity or (1 if is_simple else None)
         model = self.source.model
         if model.complex_names and model.problem.analytic is None:  # it would be that of the two real parts

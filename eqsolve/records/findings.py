@@ -13,6 +13,7 @@ class Found(NamedTuple):
     rough: bool = False  # only as many digits are given as the box settles
     multiplicity: int | None = None
     polynomials: tuple[list[int] | None, ...] = ()  # for each unknown, a minimal one, lowest power first
+    may_be_multiple: bool = False  # it is proved for the recast equations, and need not be simple as typed
 
     @property
     def proven(self) -> bool:

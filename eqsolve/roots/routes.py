@@ -58,7 +58,8 @@ def _counted(problem: Problem, seconds: float) -> Findings | None:
 
 def _recounted(problem: Problem, findings: Findings, seconds: float) -> Findings:
     """Exact algebra may finish what intervals could not, or show that the roots are complex."""
-    if findings.interrupted or (findings.complete and findings.roots):
+    are_simple = findings.roots and not any(root.may_be_multiple for root in findings.roots)
+    if findings.interrupted or (findings.complete and are_simple):
         return findings
     counted = _counted(problem, seconds)
     if counted is None or counted.interrupted:

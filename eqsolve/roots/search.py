@@ -74,6 +74,15 @@ def _fit(turns: Turns, stop: Stop) -> Floats | None:
     return None if turns.ledger.roots else x
 
 
+def _marked(setup: Setup, root: Found) -> Found:
+    """A sum of squares is proved term by term, but as typed it is flat at its root."""
+    if not setup.is_polynomial or setup.original is setup.tape or root.box is None:
+        return root
+    slopes = setup.original.enclose(root.box).slopes
+    sloping = () if slopes is None else setup.original.rows[boxes.clipped(0.0, slopes) != 0]
+    return root._replace(may_be_multiple=len(set(sloping)) < setup.original.m)
+
+
 def just_outside(tape: Tape, deadline: Deadline, rng: Seed) -> list[JustOutside]:
     found = []
     for sliver in slivers(tape):
@@ -105,4 +114,5 @@ def search(setup: Setup, start: Floats | None, seconds: float, rng: Seed, fits: 
         except KeyboardInterrupt:
             stop = Stop.INTERRUPTED
         findings = conclude(turns, stop, seconds)
-    return dataclasses.replace(findings, best_fit=fit, notes=(*findings.notes, *outside))
+        roots = tuple(_marked(setup, root) for root in findings.roots)
+    return dataclasses.replace(findings, roots=roots, best_fit=fit, notes=(*findings.notes, *outside))

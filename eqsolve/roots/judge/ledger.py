@@ -24,6 +24,12 @@ def _is_tiny(box: Floats) -> bool:
     return all(high - low <= _WIDEST_ENCLOSURE * max(abs(low), 1) for low, high in box.tolist())
 
 
+def _is_within(root: Found, region: Floats) -> bool:
+    """A root just outside may round onto the region's end, so the ends do not count."""
+    box = boxes.around(root.x) if root.box is None else root.box
+    return bool(((boxes.lows(region) < boxes.lows(box)) & (boxes.highs(box) < boxes.highs(region))).all())
+
+
 def _outcomes(low: float, high: float, relation: str) -> set[bool]:
     """Whether a relation to zero holds, for each sign that a range of values takes."""
     signs = {-1: low < 0, 0: low <= 0 <= high, 1: high > 0}
@@ -135,7 +141,8 @@ class Ledger:
 
     def add_isolated(self, x: Floats, box: Floats, surroundings: Floats) -> None:
         """`box` holds a root, which is the only one in its surroundings."""
-        others = [root for root in self.roots if not boxes.contains(surroundings, root.x)]
+        others = [root for root in self.roots if not _is_within(root, surroundings)]
+        self.doubt |= any(root.box is not None and boxes.overlapping(root.box, box) for root in others)
         self.roots.clear()
         for root in (*others, Found(x, box)):
             self._append(root)

@@ -80,9 +80,9 @@ class Spots:
         problem = self.tape.problem
         if self.tape.n > _MOST_UNKNOWNS or len(g.reachable(problem.equations)) > _MOST_NODES:
             return []
-        values = {name: g.number(Fraction(repr(value))) for name, value in self.tape.parameters.items()}
         found = {}
         with contextlib.suppress(NotRepresentable):
+            values = {name: g.number(Fraction(repr(value))) for name, value in self.tape.parameters.items()}
             for each in (without_definitions(problem), problem):
                 nodes = g.substitute([condition.node for condition in each.conditions], values)
                 conditions = [
@@ -101,8 +101,9 @@ class Spots:
             for end in (-INF, INF):
                 if (prover.unsettled()[:, lone.column] == end).any():
                     self._attempt(self._clear_tail, prover, lone, end)
-            for point in self._suspects(lone, prover.unsettled()[:, lone.column]):
-                self._attempt(self._clear_around, prover, lone, point)
+            with contextlib.suppress(NotRepresentable):  # a number too small for the graph
+                for point in self._suspects(lone, prover.unsettled()[:, lone.column]):
+                    self._attempt(self._clear_around, prover, lone, point)
 
     def _attempt(self, clearing: Callable[..., None], prover: Prover, lone: Lone, place: float) -> None:
         """The place is an infinite end, or the node of a number."""

@@ -91,3 +91,25 @@ def test_bratus_problem_has_just_its_two_solutions():
     arch = np.sin(math.pi * np.arange(1, n + 1) / (n + 1))
     peaks = [fsolve(residuals, height * arch)[n // 2] for height in (0.1, 4)]
     assert values(result, f"u[{n // 2 + 1}]") == pytest.approx(peaks) and result.complete
+
+
+@pytest.mark.parametrize(
+    ("text", "count"),
+    [
+        ("abs(x - 100)*(x - 101 - 1e-15) = 0", 2),
+        ("sqrt(x - 1) = (x - 1)*(32 - 1e-13)", 2),
+        ("abs(x - 1e6) = (x - 1e6)^2*0.99999999999", 3),
+    ],
+)
+def test_a_root_just_beyond_a_cleared_stretch_stays(text, count):
+    assert len(eqsolve.solve(text).roots) == count
+
+
+@pytest.mark.parametrize(("text", "expected"), [("x^4 + y^4 = 0; x = 2y", 4), ("x^2 + y^2 = 0", None)])
+def test_a_sum_of_squares_has_no_simple_root(text, expected):
+    assert [root.multiplicity for root in eqsolve.solve(text).roots] == [expected]
+
+
+def test_a_sweep_through_the_smallest_numbers():
+    swept = eqsolve.sweep("x^2*exp(x) = a", {"a": [0, 1e-310]}, time_limit=0.3)
+    assert values(swept.results[0], "x") == [0]
