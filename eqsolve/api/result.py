@@ -235,7 +235,7 @@ def assemble(
     best_fit = naming.best_fit(findings.best_fit)
     is_real = not (source.model.complex_names or source.model.imaginary)
     coded = tuple(note for note in findings.notes if is_real or not isinstance(note, NotReal))
-    if best_fit and best_fit.residual < _LOOKS_LIKE_A_ROOT and not findings.complete:
+    if best_fit and best_fit.residual < _LOOKS_LIKE_A_ROOT:
         coded = (*coded, FitIsNoRoot())
     if source.model.spreads:
         roots, doubts = with_uncertainty(source, roots)

@@ -19,6 +19,8 @@ _HALVINGS_AT_A_POLE = 12
 _UNEVEN_HUMPS = 100  # a ratio of heights
 _TYPICAL_PERCENTILE = 60
 _TYPICAL_HEIGHTS = 4  # so many typical heights are shown, and a pole runs off the picture
+_OUTER_PERCENTILE = 5
+_DWARFED = 1e4  # a ratio of heights
 _PADDING = 0.08
 _LARGEST_HEIGHT = 1e300
 _MOST_PROFILES = 100
@@ -43,6 +45,14 @@ def _towards_poles(may_jump: Callable[[float, float], Any], x: Floats) -> Floats
     return np.union1d(x, extra)
 
 
+def _typical_height(heights: Floats) -> float:
+    """Where one side of zero dwarfs the other, the lesser counts, or no crossing would show."""
+    typical = float(np.percentile(np.abs(heights), _TYPICAL_PERCENTILE))
+    below, above = np.percentile(heights, [_OUTER_PERCENTILE, 100 - _OUTER_PERCENTILE])
+    lesser = float(min(-below, above))
+    return lesser if 0 < _DWARFED * lesser < typical else typical
+
+
 def _fit_height(ax: Any, x: Floats, heights: Floats, roots: Floats, smooth: bool) -> None:
     between_roots = np.split(heights, np.searchsorted(x, roots))[1:-1]
     humps = [np.abs(part[np.isfinite(part)]).max(initial=0) for part in between_roots]
@@ -51,7 +61,7 @@ def _fit_height(ax: Any, x: Floats, heights: Floats, roots: Floats, smooth: bool
         # On a linear scale, the large swings would flatten the curve between the other roots.
         ax.set_yscale("asinh", linear_width=min(humps) / 3)
     elif finite.size:
-        reach = _TYPICAL_HEIGHTS * np.percentile(np.abs(finite), _TYPICAL_PERCENTILE)
+        reach = _TYPICAL_HEIGHTS * _typical_height(finite)
         low = np.clip(finite.min(), -reach, 0)
         high = np.clip(finite.max(), 0, reach)
         if high > low:

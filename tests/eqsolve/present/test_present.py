@@ -126,3 +126,9 @@ def test_the_branch_diagram_finds_the_folds_of_a_cubic():
 
 def test_a_bounded_name_that_holds_inf_is_typeset():
     assert "<code>" not in eqsolve.solve("inflow^2 = 4", bounds={"inflow": (0, None)})._repr_html_()
+
+
+def test_a_huge_swing_on_one_side_does_not_flatten_the_crossings():
+    ax = eqsolve.solve("250000 = 1500*(1 - (1 + r)^-360)/r").plot(ax=Figure().subplots())
+    low, high = ax.get_ylim()
+    assert -1e7 < low < 0 < 2e5 < high

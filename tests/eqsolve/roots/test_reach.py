@@ -113,3 +113,8 @@ def test_a_sum_of_squares_has_no_simple_root(text, expected):
 def test_a_sweep_through_the_smallest_numbers():
     swept = eqsolve.sweep("x^2*exp(x) = a", {"a": [0, 1e-310]}, time_limit=0.3)
     assert values(swept.results[0], "x") == [0]
+
+
+def test_a_best_fit_beside_a_hole_is_explained():
+    result = eqsolve.solve("ln(x)/(x - 1) = 1")
+    assert result.status == "no-root" and "hole" in result.notes[0]
