@@ -52,6 +52,7 @@ def _with_units(names: list[str], lines: Sequence[str]) -> list[str]:
 
 
 def _common_names(records: Sequence[dict[str, str]]) -> list[str]:
+    """The labels that most lines have. None, if that is only the clock."""
     counts = Counter(itertools.chain.from_iterable(records))
     names = [name for name, count in counts.items() if 2 * count > len(records)]
     return names if set(names) - {_CLOCK_NAME} else []

@@ -156,8 +156,8 @@ def _keeps_a_part(program: Program, space: Propagation, j: int, part: Interval, 
     if not _propagate(program, space):
         return False
     for slot in range(len(space.hull)):
-        left = load(space.ranges, slot)
-        store(space.hull, slot, left if is_first else join(left, load(space.hull, slot)))
+        kept = load(space.ranges, slot)
+        store(space.hull, slot, kept if is_first else join(kept, load(space.hull, slot)))
     return True
 
 

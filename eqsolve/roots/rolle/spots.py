@@ -18,7 +18,7 @@ from eqsolve.core.arrays import Floats
 from eqsolve.core.clock import Deadline
 from eqsolve.model.algebra import Term
 from eqsolve.model.graph import NotRepresentable
-from eqsolve.model.problem import Condition
+from eqsolve.model.problem import Condition, Problem
 from eqsolve.roots.judge.exact import allowed, exact_root, simple_numbers
 from eqsolve.roots.judge.ledger import Ledger
 from eqsolve.roots.prove.prover import Prover
@@ -47,6 +47,17 @@ class Lone(NamedTuple):
     unknown: int
     row: int
     conditions: list[Condition]
+
+
+def _lones_in(problem: Problem, parameters: dict[int, int]) -> Iterator[Lone]:
+    g = problem.graph
+    nodes = g.substitute([condition.node for condition in problem.conditions], parameters)
+    conditions = [old._replace(node=node) for old, node in zip(problem.conditions, nodes, strict=True)]
+    for row in g.substitute(problem.equations, parameters):
+        names = g.names_under(row)
+        if len(names) == 1:
+            own = [condition for condition in conditions if g.names_under(condition.node) == names]
+            yield Lone(problem.unknowns.index(names[0]), names[0], row, own)
 
 
 def _narrow_stretches(sides: Floats) -> list[Interval]:
@@ -80,19 +91,12 @@ class Spots:
         problem = self.tape.problem
         if self.tape.n > _MOST_UNKNOWNS or len(g.reachable(problem.equations)) > _MOST_NODES:
             return []
-        found = {}
+        found: dict[int, Lone] = {}
         with contextlib.suppress(NotRepresentable):
             values = {name: g.number(Fraction(repr(value))) for name, value in self.tape.parameters.items()}
-            for each in (without_definitions(problem), problem):
-                nodes = g.substitute([condition.node for condition in each.conditions], values)
-                conditions = [
-                    old._replace(node=node) for old, node in zip(each.conditions, nodes, strict=True)
-                ]
-                for row in g.substitute(each.equations, values):
-                    names = g.names_under(row)
-                    if len(names) == 1 and row not in found:
-                        own = [each for each in conditions if g.names_under(each.node) == names]
-                        found[row] = Lone(problem.unknowns.index(names[0]), names[0], row, own)
+            for version in (without_definitions(problem), problem):
+                for lone in _lones_in(version, values):
+                    found.setdefault(lone.row, lone)
         return list(found.values())
 
     def clear(self, prover: Prover) -> None:
