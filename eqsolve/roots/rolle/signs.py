@@ -21,6 +21,7 @@ from eqsolve.core.clock import Deadline
 from eqsolve.model.algebra import Rational
 from eqsolve.model.calculus import derivative
 from eqsolve.model.graph import Graph, NotRepresentable
+from eqsolve.roots.prove.recasting import logarithm
 from eqsolve.roots.rolle.monomials import expanded, factored, merged, scaled, summands
 from eqsolve.tape.nodes import Ranges, sign_of
 
@@ -204,23 +205,16 @@ class Signs:
         second = first and self._sign(other, first.reach, depth - 1)
         if not (first and second) or first.sign == second.sign:
             return second
-        logarithm, reach = self.logarithm(merged(g, [(one, 1), (other, -1)]), second.reach)
-        found = self._sign(logarithm, reach, depth - 1)
+        gap, reach = self.logarithm(merged(g, [(one, 1), (other, -1)]), second.reach)
+        found = self._sign(gap, reach, depth - 1)
         return found and Signed(found.sign * first.sign, found.reach)
 
     def logarithm(self, product: int, reach: float) -> tuple[int, float]:
         """Of the size of a product, as a sum; and the reach within which none of its factors is zero."""
         g = self.graph
         coefficient, factors = g.factors(product)
-        parts = [(_logarithm_of_number(g, coefficient), 1)]
+        sizes = []
         for factor, k in factors:
-            form = g.forms[factor]
-            if form.kind == "exp":
-                parts.append((form.arguments[0], k))
-            elif form.kind == "pow":
-                base, exponent = form.arguments
-                parts.append((g.product([(exponent, 1), (g.call("log", base), 1)]), k))
-            else:
-                sign, reach = self.sign(factor, reach)
-                parts.append((g.call("log", g.sum([(factor, sign)])), k))
-        return g.sum(parts), reach
+            sign, reach = self.sign(factor, reach)
+            sizes.append((g.sum([(factor, sign)]), k))
+        return g.sum([(_logarithm_of_number(g, coefficient), 1), (logarithm(g, sizes), 1)]), reach
