@@ -42,7 +42,8 @@ class Samples(NamedTuple):
 
 def check_gaps(samples: Samples, source: str) -> list[Note]:
     gaps = np.isnan(samples.time + samples.input + samples.output)
-    full = int(np.isfinite(samples.time + samples.output).sum())  # the input is held over its gaps
+    has_input = np.isfinite(samples.time + samples.input).any()  # it is held over its gaps
+    full = int(np.isfinite(samples.time + samples.output).sum()) if has_input else 0
     if full < FEWEST_ROWS:
         raise InputError(f"{source} has {plural(full, 'full row')}; a fit needs {FEWEST_ROWS} or more.")
     return [logs.ValuesMissing(int(gaps.sum()), int(samples.lines[gaps][0]))] if gaps.any() else []

@@ -263,3 +263,8 @@ def test_a_switch_is_one_or_zero_and_boot_messages_keep_the_labels(tmp_path, row
 def test_words_beside_a_whole_log_are_remarks():
     words = {"name": np.where(STEP > 20, "hot", "cold"), "heater": np.where(TIME % 7 > 3, "ON", "OFF")}
     assert is_right(identify({"t": TIME, "pwm": STEP, "value": stepped(), **words}))
+
+
+def test_a_named_input_with_no_values_is_refused():
+    with pytest.raises(InputError, match="0 full rows"):
+        identify((TIME, np.full(300, np.nan), stepped()))
