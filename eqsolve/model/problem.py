@@ -1,6 +1,6 @@
 """A system of equations as the numerical code sees it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from eqsolve.model.algebra import Rational
@@ -56,6 +56,13 @@ class Problem:
     def nodes(self) -> list[int]:
         """Those that a root depends on."""
         return [*self.equations, *(condition.node for condition in self.conditions)]
+
+    def substituted(self, values: dict[int, int]) -> "Problem":
+        """With these nodes replaced in the equations and the conditions."""
+        nodes = self.graph.substitute(self.nodes, values)
+        m = len(self.equations)
+        conditions = [old._replace(node=node) for old, node in zip(self.conditions, nodes[m:], strict=True)]
+        return replace(self, equations=nodes[:m], conditions=conditions)
 
     @property
     def has_externals(self) -> bool:

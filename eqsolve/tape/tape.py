@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from fractions import Fraction
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -72,6 +73,11 @@ class Tape:
         points.run(self.program.code, self._fixed_ops, self.slots.value)
         intervals.run(self.program.code, self._fixed_ops, self.fixed, self.flaws)
         self.flaws[:] = SMOOTH  # a kink in a constant is no kink in the unknowns
+
+    def parameter_nodes(self) -> dict[int, int]:
+        """The exact number for each parameter."""
+        g = self.problem.graph
+        return {name: g.number(Fraction(repr(value))) for name, value in self.parameters.items()}
 
     def _set_ranges(self, slots: Sequence[int]) -> None:
         """No range depends on a parameter: a sweep of such a constant reads the text anew for each value."""

@@ -74,16 +74,12 @@ def _on_one_line(lines: list[str]) -> list[str]:
     return joined
 
 
-def _sample(lines: list[str]) -> Sequence[str]:
-    return spread([line for line in lines if line.strip()], SAMPLE)
-
-
 def labelled_rows(lines: list[str]) -> list[Row] | None:
     """A row for each line, under a header that comes first. None if most lines have no labels."""
     middle = [_pairs(line).keys() - {_CLOCK_NAME} for line in lines[len(lines) // 2 :][:SAMPLE]]
     if 2 * sum(len(labels) == 1 for labels in middle) > len(middle) and len(set().union(*middle)) > 1:
         lines = _on_one_line(lines)
-    sample = _sample(lines)
+    sample = spread([line for line in lines if line.strip()], SAMPLE)
     names = _common_names([_pairs(line) for line in sample])
     if not names:
         return None

@@ -70,7 +70,7 @@ def allowed(g: Graph, conditions: list[Condition], values: dict[int, int]) -> bo
 def _exact_root(tape: Tape, box: Floats) -> ExactRoot | None:
     problem = tape.problem
     g = problem.graph
-    values = {node: g.number(Fraction(repr(value))) for node, value in tape.parameters.items()}
+    values = tape.parameter_nodes()
     for unknown, (low, high) in zip(problem.unknowns, box.tolist(), strict=True):
         number = next(simple_numbers(problem, unknown, low, high), None)
         if number is None:

@@ -170,20 +170,17 @@ def definition(g: Graph, row: int, unknowns: set[int]) -> dict[int, int]:
 def without_definitions(problem: Problem) -> Problem:
     """What is left when plain definitions are put into the rest, the shortest first."""
     g = problem.graph
-    rows = list(problem.equations)
-    nodes = [condition.node for condition in problem.conditions]
     unknowns = set(problem.unknowns)
-    while len(rows) > 1:
-        for row in sorted(rows, key=lambda row: _size(g, row)):
+    while len(problem.equations) > 1:
+        for row in sorted(problem.equations, key=lambda row: _size(g, row)):
             if value := definition(g, row, unknowns):
+                rows = list(problem.equations)
                 rows.remove(row)
-                rows = g.substitute(rows, value)
-                nodes = g.substitute(nodes, value)
+                problem = dataclasses.replace(problem, equations=rows).substituted(value)
                 break
         else:
             break
-    conditions = [old._replace(node=node) for old, node in zip(problem.conditions, nodes, strict=True)]
-    return dataclasses.replace(problem, equations=rows, conditions=conditions)
+    return problem
 
 
 def _derived_rows(problem: Problem) -> list[int]:

@@ -53,9 +53,9 @@ def summands(g: Graph, node: int) -> list[int]:
     return [g.sum([term]) for term in terms] + ([g.number(number)] if number else [])
 
 
-def scaled(g: Graph, node: int, factor: int, exponent: int) -> int:
-    """Each term times a power of the factor."""
-    return g.sum([(merged(g, [(term, 1), (factor, exponent)]), 1) for term in summands(g, node)])
+def divided(g: Graph, node: int, divisor: int) -> int:
+    """Term by term."""
+    return g.sum([(merged(g, [(term, 1), (divisor, -1)]), 1) for term in summands(g, node)])
 
 
 def _expanded_term(g: Graph, term: int) -> int:
@@ -77,8 +77,9 @@ def expanded(g: Graph, node: int) -> int:
 
 def factored(g: Graph, node: int) -> Factored:
     """The lowest power of each base is taken out of a sum. That clears its denominators too."""
+    node = expanded(g, node)
     each = [_powers(g, term) for term in summands(g, node)]
     bases = dict.fromkeys(base for powers in each for base in powers if not g.is_constant(base))
     lowest = {base: min(powers.get(base, 0) for powers in each) for base in bases}
     shared = g.product(_raised(g, lowest))
-    return Factored(shared, expanded(g, scaled(g, node, shared, -1)))
+    return Factored(shared, expanded(g, divided(g, node, shared)))

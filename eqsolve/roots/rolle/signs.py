@@ -22,7 +22,7 @@ from eqsolve.model.algebra import Rational
 from eqsolve.model.calculus import derivative
 from eqsolve.model.graph import Graph, NotRepresentable
 from eqsolve.roots.prove.recasting import logarithm
-from eqsolve.roots.rolle.monomials import expanded, factored, merged, scaled, summands
+from eqsolve.roots.rolle.monomials import divided, factored, merged, summands
 from eqsolve.tape.nodes import Ranges, sign_of
 
 # A reach is a power of two, so that it and its reciprocal are exact.
@@ -78,7 +78,7 @@ class Signs:
         self._most_nodes = len(g.forms) + _MOST_NEW_NODES
         self._over = functools.cache(lambda low, high: Ranges(g, {t: (low, high)}))
         self._slope = functools.cache(lambda node: derivative(g, node, t))
-        self._factored = functools.cache(lambda node: factored(g, expanded(g, node)))
+        self._factored = functools.cache(lambda node: factored(g, node))
         self._sign = functools.cache(self._sign_anew)
 
     def sign(self, node: int, reach: float) -> Signed:
@@ -164,15 +164,14 @@ class Signs:
         for term in terms if 1 < len(terms) <= _MOST_DIVISORS else []:
             divisor = None if g.is_constant(term) else self._sign(term, reach, depth - 1)
             if divisor:
-                quotient = scaled(g, node, term, -1)
+                quotient = divided(g, node, term)
                 found = self._by_intervals(quotient, divisor.reach)
                 found = found or self._by_slope(quotient, divisor.reach, depth)
                 yield found and Signed(found.sign * divisor.sign, found.reach)
 
     def _by_slope(self, node: int, reach: float, depth: int) -> Signed | None:
-        starts_at_zero = self._starts_at_zero(node)
         slope = self._sign(self._slope(node), reach, depth - 1)
-        if slope is None or starts_at_zero:
+        if slope is None or self._starts_at_zero(node):
             return slope
 
         def is_short_of_zero(end: float) -> bool:

@@ -47,7 +47,7 @@ class _Smoother:
     def _as_product(self, node: int) -> int:
         """1/t + 1 becomes (1 + t)/t, whose factors have limits or are powers of t."""
         g = self.graph
-        return merged(g, [(part, 1) for part in factored(g, expanded(g, node))])
+        return merged(g, [(part, 1) for part in factored(g, node)])
 
     def _product(self, factors: list[tuple[int, int]]) -> int:
         parts = [

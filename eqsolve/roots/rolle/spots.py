@@ -9,7 +9,6 @@ import functools
 import itertools
 import math
 from collections.abc import Callable, Iterator
-from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
@@ -49,14 +48,12 @@ class Lone(NamedTuple):
     conditions: list[Condition]
 
 
-def _lones_in(problem: Problem, parameters: dict[int, int]) -> Iterator[Lone]:
+def _lones_in(problem: Problem) -> Iterator[Lone]:
     g = problem.graph
-    nodes = g.substitute([condition.node for condition in problem.conditions], parameters)
-    conditions = [old._replace(node=node) for old, node in zip(problem.conditions, nodes, strict=True)]
-    for row in g.substitute(problem.equations, parameters):
+    for row in problem.equations:
         names = g.names_under(row)
         if len(names) == 1:
-            own = [condition for condition in conditions if g.names_under(condition.node) == names]
+            own = [condition for condition in problem.conditions if g.names_under(condition.node) == names]
             yield Lone(problem.unknowns.index(names[0]), names[0], row, own)
 
 
@@ -93,9 +90,9 @@ class Spots:
             return []
         found: dict[int, Lone] = {}
         with contextlib.suppress(NotRepresentable):
-            values = {name: g.number(Fraction(repr(value))) for name, value in self.tape.parameters.items()}
+            values = self.tape.parameter_nodes()
             for version in (without_definitions(problem), problem):
-                for lone in _lones_in(version, values):
+                for lone in _lones_in(version.substituted(values)):
                     found.setdefault(lone.row, lone)
         return list(found.values())
 
