@@ -31,6 +31,7 @@ _WITHIN_REACH = 10.0  # a turning point is sought if it is this many times its l
 _NOISE = 1e-11  # a level's rounding error
 _ZOOMS = 4
 _ZOOM = 8  # the factor by which each narrows the interval
+_SHARES = np.arange(_ZOOM)[:, None] / _ZOOM  # of the way from one point to the next
 _MOST_PEAKS = 16
 _MOST_SECANTS = 25
 
@@ -102,7 +103,9 @@ class Nyquist:
             omega = _first_grid(process, gains)
             self._refine(omega, self.at(omega))
             # Where the dead time blurs the phase, stability itself rests on the peaks of |L|.
-            self._refine(*self._with_turning_points(log_gain))
+            omega, loop = self._with_turning_points(log_gain)
+            if len(omega) > len(self.omega) or not self.resolved:
+                self._refine(omega, loop)
 
     def at(self, omega: Floats) -> Any:
         return controller.response(self.gains, self.process.derivative(omega)) * self.process.response(omega)
@@ -145,9 +148,7 @@ class Nyquist:
         high = self.omega[tops + 1]
         columns = np.arange(len(tops))
         for _ in range(_ZOOMS):
-            below = np.linspace(low, best, _ZOOM, endpoint=False)
-            above = np.linspace(best, high, _ZOOM + 1)
-            fine = np.vstack([below, above])
+            fine = np.concatenate([low + _SHARES * (best - low), best + _SHARES * (high - best), high[None]])
             heights = np.fmax(height(fine[1:-1].ravel()), -np.inf).reshape(-1, len(tops))
             row = 1 + heights.argmax(axis=0)
             low = fine[row - 1, columns]
@@ -167,6 +168,8 @@ class Nyquist:
         turns_back = (here <= before) & (here < after)
         may_reach_zero = (here < _WITHIN_REACH * rise) & (rise > _NOISE)
         tops = 1 + np.flatnonzero(one_sign & turns_back & may_reach_zero & (omega[2:] < top))
+        if not tops.size:
+            return omega, self.loop
         peaks = self._zoomed(lambda fine: level(self.at(fine)), tops[values[tops] < 0])
         dips = self._zoomed(lambda fine: -level(self.at(fine)), tops[values[tops] > 0])
         added = np.setdiff1d(np.append(peaks, dips), omega)

@@ -89,11 +89,9 @@ class Source:
         if self.model.free:
             raise InputError(f"This needs numbers. Give a value to {listed(self.model.free)}.")
 
-    @cached_property
+    @property
     def is_polynomial(self) -> bool:
-        from eqsolve.roots.counting.ratios import is_polynomial
-
-        return is_polynomial(self.model.problem.analytic or self.model.problem)
+        return (self.model.problem.analytic or self.model.problem).is_polynomial
 
     @property
     def tape(self) -> "Tape":

@@ -78,6 +78,7 @@ class Graph:
         self.forms: list[Form] = []
         self.estimates: list[float | None] = []  # of constant nodes
         self._known: dict[Form, int] = {}
+        self._numbers: dict[tuple[int, int], int] = {}  # by numerator and denominator, which hash quickly
         self.zero = self.number(0)
         self.one = self.number(1)
         self.pi = self._intern(Form("pi"))
@@ -177,7 +178,11 @@ class Graph:
     # Making nodes
 
     def number(self, q: Rational) -> int:
-        return self._intern(Form("number" if bits(q) <= _FOLDED_BITS else "long", _checked(q)))
+        key = q.numerator, q.denominator
+        if key not in self._numbers:
+            kind = "number" if bits(q) <= _FOLDED_BITS else "long"
+            self._numbers[key] = self._intern(Form(kind, _checked(q)))
+        return self._numbers[key]
 
     def name(self, text: str) -> int:
         return self._intern(Form("name", label=text))
@@ -211,7 +216,7 @@ class Graph:
             q, factors = self.factors(part)
             if q == 0 and exponent < 0:
                 raise NotRepresentable("divides by zero")
-            if q in (1, -1, 0):
+            if q.denominator == 1 and abs(q.numerator) <= 1:
                 coefficient *= q ** abs(exponent)
             elif bits(q) * abs(exponent) + bits(coefficient) <= _FOLDED_BITS:
                 coefficient *= q if exponent == 1 else Fraction(q) ** exponent

@@ -1,6 +1,7 @@
 """A system of equations as the numerical code sees it."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple
 
 from eqsolve.model.algebra import Rational
@@ -63,6 +64,31 @@ class Problem:
         m = len(self.equations)
         conditions = [old._replace(node=node) for old, node in zip(self.conditions, nodes[m:], strict=True)]
         return replace(self, equations=nodes[:m], conditions=conditions)
+
+    @cached_property
+    def degrees(self) -> list[int] | None:
+        """For each equation, at most the degree of its numerator. None unless all are rational functions."""
+        found = dict.fromkeys(self.unknowns, (1, 0))  # of the numerator, and of the denominator
+        for node in self.graph.reachable(self.equations, known=found):
+            form = self.graph.forms[node]
+            parts = [found[child] for child in form.children]
+            if form.kind == "product":
+                pairs = zip(parts, form.pairs, strict=True)
+                powers = [(k * top, k * bottom) for (top, bottom), (_, k) in pairs]
+                found[node] = sum(max(a, -b) for a, b in powers), sum(max(b, -a) for a, b in powers)
+            elif form.kind == "sum":
+                below = sum(bottom for _, bottom in parts)
+                found[node] = max(below, *(top + below - bottom for top, bottom in parts)), below
+            elif any(map(any, parts)):
+                return None
+            else:
+                found[node] = 0, 0
+        return [found[equation][0] for equation in self.equations]
+
+    @property
+    def is_polynomial(self) -> bool:
+        """Denominators are allowed."""
+        return self.degrees is not None
 
     @property
     def has_externals(self) -> bool:

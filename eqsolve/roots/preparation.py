@@ -5,7 +5,6 @@ from collections.abc import Sequence
 
 from eqsolve.core.arrays import Floats
 from eqsolve.model.problem import Problem
-from eqsolve.roots.counting.ratios import is_polynomial
 from eqsolve.roots.descent import DENSE
 from eqsolve.roots.judge.judge import Judge
 from eqsolve.roots.judge.polish import Polisher
@@ -22,7 +21,7 @@ class Setup:
 
     def __init__(self, problem: Problem) -> None:
         # The search proves only the simple roots of polynomials, so their multiplicity is known to be 1.
-        self.is_polynomial = is_polynomial(problem)
+        self.is_polynomial = problem.is_polynomial
         self.problem = recast(problem, keeps_exponents=self.is_polynomial)
         self.tape = Tape(self.problem)
         self.original = self.tape if self.problem.equations == problem.equations else Tape(problem)

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Mapping
-from fractions import Fraction
 
 import numpy as np
 
@@ -17,9 +16,10 @@ _ONE = (1.0, 1.0)
 
 def floats_around(q: Rational) -> Interval:
     near = float(q)
-    exact = near if isinstance(q, int) else Fraction(near)  # Python compares an int with a float exactly
-    low = near if exact <= q else math.nextafter(near, -math.inf)
-    high = near if exact >= q else math.nextafter(near, math.inf)
+    top, bottom = near.as_integer_ratio()
+    error = top * q.denominator - q.numerator * bottom  # it has the sign of near - q
+    low = near if error <= 0 else math.nextafter(near, -math.inf)
+    high = near if error >= 0 else math.nextafter(near, math.inf)
     return low, high
 
 

@@ -18,7 +18,7 @@ from eqsolve.records.findings import Findings, Found
 from eqsolve.roots.counting.elimination import solve_system
 from eqsolve.roots.counting.enclosing import real_value
 from eqsolve.roots.counting.one_unknown import solve_one
-from eqsolve.roots.counting.ratios import OutOfReach, Ring, degrees
+from eqsolve.roots.counting.ratios import OutOfReach, Ring
 from eqsolve.roots.counting.solutions import Solution
 from eqsolve.tape import boxes
 
@@ -37,7 +37,7 @@ def size_of(problem: Problem) -> int | None:
     m = len(algebraic.equations)
     if problem.parameters or problem.approximate or problem.switches or not n <= m <= _MOST_UNKNOWNS:
         return None
-    found = degrees(algebraic.graph, algebraic.equations, algebraic.unknowns)
+    found = algebraic.degrees
     if found is None:
         return None
     size = math.prod(max(degree, 1) for degree in found)

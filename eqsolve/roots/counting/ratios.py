@@ -5,12 +5,10 @@ A constant that is not rational, such as π or the imaginary unit, becomes one m
 
 import functools
 import math
-from collections.abc import Iterable
 from fractions import Fraction
 from typing import Any, NamedTuple
 
 from eqsolve.core.clock import Deadline
-from eqsolve.model.graph import Graph
 from eqsolve.model.problem import IMAGINARY_UNIT, Problem
 
 _MOST_TERMS = 5000
@@ -24,30 +22,6 @@ class OutOfReach(Exception):
 class Ratio(NamedTuple):
     top: Any  # flint.fmpq_mpoly
     bottom: Any
-
-
-def degrees(g: Graph, roots: list[int], unknowns: Iterable[int]) -> list[int] | None:
-    """For each root, at most the degree of its numerator. None unless all are ratios of polynomials."""
-    found = dict.fromkeys(unknowns, (1, 0))  # of the numerator, and of the denominator
-    for node in g.reachable(roots, known=found):
-        form = g.forms[node]
-        parts = [found[child] for child in form.children]
-        if form.kind == "product":
-            powers = [(k * top, k * bottom) for (top, bottom), (_, k) in zip(parts, form.pairs, strict=True)]
-            found[node] = sum(max(a, -b) for a, b in powers), sum(max(b, -a) for a, b in powers)
-        elif form.kind == "sum":
-            below = sum(bottom for _, bottom in parts)
-            found[node] = max(below, *(top + below - bottom for top, bottom in parts)), below
-        elif any(map(any, parts)):
-            return None
-        else:
-            found[node] = 0, 0
-    return [found[root][0] for root in roots]
-
-
-def is_polynomial(problem: Problem) -> bool:
-    """Denominators are allowed."""
-    return degrees(problem.graph, problem.equations, problem.unknowns) is not None
 
 
 def as_fraction(q: Any) -> Fraction:
