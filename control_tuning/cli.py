@@ -1,238 +1,14 @@
 """The command `pidtune`."""
 
 import argparse
-import dataclasses
-import itertools
-import re
 import sys
 from collections.abc import Sequence
 from typing import Any
 
 import control_tuning
-from eqsolve.core.errors import InputError, real
-from eqsolve.core.files import check_target
+from control_tuning import calls
+from control_tuning.flags import make_parser
 from eqsolve.shell import command
-from eqsolve.shell.command import given, number, numbers, text, whole, words
-
-_EXAMPLES = """\
-examples:
-  pidtune "exp(-2s)/(10s+1)"                          robust PID gains
-  pidtune "exp(-2s)/(10s+1)" --controller pi --ms 1.4 --compare
-  pidtune "1/(s+1)^3" --gains 2,1,0.5                 judge your own gains
-  pidtune "exp(-2s)/(10s+1)" --form arduino           for that controller's own law
-  pidtune "1.6 <= K <= 2.4" "K*exp(-2s)/(10s+1)"      for a plant that varies
-  pidtune --data step.csv --sample-time 1 --export pid.c
-  pidtune --preset servo                              the servo experiment of Du et al.
-
-Finds PID gains for a plant, with exact dead time and limits on robustness."""
-_LIMITS = {
-    "ms": "peak sensitivity (1.6)",
-    "mt": "peak complementary sensitivity",
-    "overshoot": "in percent (10 with the cost balanced)",
-    "settling": "time to stay within 2%%",
-    "rise_time": "from 10 to 90%%",
-    "load_peak": "the largest output after a unit load step",
-    "max_control": "the largest control signal after the setpoint step",
-    "bandwidth": "gain crossover in rad/s (derived from the plant)",
-    "noise_gain": "the controller's high-frequency gain",
-    "phase_margin": "at least, in degrees",
-    "gain_margin": "at least, as a ratio, in both directions",
-}
-_FORMS = (
-    "parallel (the default), standard, series, band, simulink, siemens, rockwell, arduino, simple-pid, "
-    "marlin, klipper, esphome or wpilib"
-)
-_FIXED_WEIGHTS = "--setpoint-weights-are"
-_PAIR = re.compile(r"[-+\d.eE ]+(,[-+\d.eE ]+)+")
-_LOOP = ("preset", "controller", "cost", "delay", "sample_time", "limit", "anti_windup", "step")
-_LAW = ("also", "form", "span", "derivative_on")
-_WEIGHTED = ("weights", "box", "horizon", "penalty")
-_SEARCH = ("filter", "setpoint_weights", "polish", "rng", "runs", "workers")
-_DATA = ("columns", "model", "input_before", "time_unit", "interval", "input_step", "window", "logged_gains")
-
-
-class _Parser(command.Parser):
-    def read(self, argv: Sequence[str]) -> argparse.Namespace:
-        """--setpoint-weights takes a value only if a pair follows, since a plant may follow it too."""
-        typed = list(argv)
-        for at, (argument, following) in enumerate(itertools.pairwise([*argv, ""])):
-            flag, equals, value = argument.partition("=")
-            if flag == "--setpoint-weights" and (equals or _PAIR.fullmatch(following)):
-                typed[at] = _FIXED_WEIGHTS + equals + value
-        return super().read(typed)
-
-
-def _limit(argument: str) -> float | list[float]:
-    return numbers(argument) if "," in argument else number(re.sub(r"^(\+/?-|±)", "", argument))
-
-
-def _range(part: str) -> list[float]:
-    """LOW:HIGH, or HIGH alone for a range from zero."""
-    ends = part.split(":") if ":" in part else ["0", part]
-    return [number(end) for end in ends]
-
-
-def _box(argument: str) -> list[list[float]]:
-    return [_range(part) for part in words(argument)]
-
-
-def _flag(keyword: str) -> str:
-    return "--" + keyword.replace("_", "-")
-
-
-def _setting(word: str) -> float | str:
-    return word if word.upper() in ("DIRECT", "REVERSE") else number(word)
-
-
-def _settings(argument: str) -> list[float | str]:
-    return [_setting(word) for word in words(argument)]
-
-
-def _add_plant_options(parser: command.Parser) -> None:
-    add = parser.add_argument_group("the plant").add_argument
-    add("plant", nargs="*", type=text, metavar="PLANT", help="in s, in z or as matrices, after any constants")
-    add("--also", type=text, action="append", metavar="PLANT", help="another that the gains must serve")
-    add("--preset", type=text, metavar="servo", help="a ready-made experiment in place of a plant")
-    add("--delay", type=number, metavar="SECONDS", help="dead time to add to the plant")
-    add(
-        "--limit",
-        type=_limit,
-        metavar="LOW,HIGH",
-        help="the actuator's range from the operating point; or +-X",
-    )
-    add("--step", type=number, metavar="SIZE", help="the setpoint step, for use with --limit (1)")
-
-
-def _add_controller_options(parser: command.Parser) -> None:
-    add = parser.add_argument_group("the controller").add_argument
-    add("--form", type=text, metavar="NAME", help=f"its law and its settings: {_FORMS}")
-    add("--span", type=numbers, metavar="PV,OUT", help="the spans, for band and rockwell")
-    add("--controller", type=text, metavar="pid", help="pid (the default), pi, pd or p")
-    add("--sample-time", type=number, metavar="SECONDS", help="for a digital loop")
-    add("--filter", type=number, metavar="N", help="the derivative filter is tf = kd/(kp N) (10)")
-    add("--derivative-on", type=text, metavar="error", help="error (the default), or measurement")
-    add(
-        "--setpoint-weights", action="store_true", default=None, help="tune b and c too; or fix them with B,C"
-    )
-    add(_FIXED_WEIGHTS, type=numbers, dest="setpoint_weights", help=argparse.SUPPRESS)
-    add("--anti-windup", action=argparse.BooleanOptionalAction, help="(on, except in the servo preset)")
-    add("--gains", type=_settings, metavar="KP,KI,KD[,TF,B,C]", help="judge these, or the settings of --form")
-    add(
-        "--export",
-        type=text,
-        metavar="FILE",
-        help="write the controller as .c, .h or .py; needs --sample-time",
-    )
-
-
-def _add_data_options(parser: command.Parser) -> None:
-    add = parser.add_argument_group("a measured test in place of a plant").add_argument
-    add("--data", type=text, metavar="FILE", help="a log of time, input and output, as text, xlsx or mat")
-    add(
-        "--columns",
-        type=words,
-        metavar="TIME,IN,OUT",
-        help="by name or number; or as in input=PWM,output=RPM",
-    )
-    add("--model", type=text, metavar="auto", help="auto (the default), fopdt, sopdt or integrating")
-    add("--input-before", type=number, metavar="U", help="the steady input before the log began")
-    add("--time-unit", type=text, metavar="s", help="ns, us, ms, s, min, h or d, if the header does not say")
-    add("--interval", type=number, metavar="SECONDS", help="between rows, if there is no time column")
-    add("--input-step", type=numbers, metavar="SIZE[,TIME]", help="the step, if there is no input column")
-    add("--window", type=numbers, metavar="START,END", help="use only this part, in seconds")
-    add("--logged-gains", type=numbers, metavar="KP,KI,KD", help="that ran, for setpoint and output alone")
-
-
-def _add_limit_options(parser: command.Parser) -> None:
-    add = parser.add_argument_group("limits (inf lifts a default)").add_argument
-    for name, meaning in _LIMITS.items():
-        add(_flag(name), type=number, metavar="X", help=meaning)
-
-
-def _add_search_options(parser: command.Parser) -> None:
-    add = parser.add_argument_group("the search").add_argument
-    add("--cost", type=text, help="balanced (the default), iae, ise, itae, load-iae or weighted")
-    add("--method", type=words, help="the optimiser (bqpso); a list compares optimisers")
-    add("--no-polish", action="store_false", dest="polish", default=None, help="leave out the local search")
-    add("--compare", action="store_true", help="beside the classical rules; for weighted, three optimisers")
-    add("--runs", type=whole, metavar="N", help="runs of each optimiser in --compare (10)")
-    add("--workers", type=whole, metavar="N", help="processes for those runs (1)")
-    add("--seed", type=whole, dest="rng", metavar="N", help="for the random numbers (0)")
-
-
-def _add_weighted_options(parser: command.Parser) -> None:
-    add = parser.add_argument_group("the cost weighted").add_argument
-    add("--weights", type=numbers, metavar="W1,W2,W3,W4", help="(0.999,0.001,2,100)")
-    add("--box", type=_box, metavar="0:20,0:1,0:1", help="the ranges of kp, ki and kd")
-    add("--horizon", type=number, metavar="SECONDS", help="the length of the step response")
-    add("--penalty", type=text, metavar="falls", help="w4 charges falls of y (the default), or all changes")
-
-
-def _parser() -> command.Parser:
-    parser = _Parser("pidtune", _EXAMPLES)
-    _add_plant_options(parser)
-    _add_controller_options(parser)
-    _add_data_options(parser)
-    _add_limit_options(parser)
-    _add_search_options(parser)
-    _add_weighted_options(parser)
-    parser.add_output_options()
-    return parser
-
-
-def _parallel_gains(values: list[Any], ratio: float | None) -> "control_tuning.PID":
-    if len(values) > 6:
-        raise InputError("--gains takes at most six numbers: kp,ki,kd,tf,b,c.")
-    if ratio is None:
-        return control_tuning.PID(*values)
-    if len(values) != 3 or values[0] == 0:
-        raise InputError("--filter sets tf = kd/(kp N), so give --gains as kp,ki,kd with kp not zero.")
-    gains = control_tuning.PID(*values)
-    return dataclasses.replace(gains, tf=abs(gains.td) / real("--filter", ratio, above=0, infinite=True))
-
-
-def _judged(plant: Any, arguments: argparse.Namespace, loop: dict[str, Any]) -> "control_tuning.Tuning":
-    if arguments.compare or given(arguments, "method", "setpoint_weights"):
-        raise InputError(
-            "--gains judges the gains given, so --compare, --method and --setpoint-weights do not apply. "
-            "Weights go last in --gains."
-        )
-    if arguments.form is None and arguments.derivative_on is None:
-        return control_tuning.evaluate(plant, _parallel_gains(arguments.gains, arguments.filter), **loop)
-    loop = {"form": "parallel", **loop}
-    return control_tuning.evaluate(plant, arguments.gains, filter=arguments.filter, **loop)
-
-
-def _check(arguments: argparse.Namespace) -> None:
-    """Mistakes that can be told before any work is done."""
-    several_methods = len(arguments.method or []) > 1
-    if not arguments.compare and (several_methods or given(arguments, "runs", "workers")):
-        raise InputError(
-            "--runs, --workers and a list of methods go with --compare. Add it, or leave them out."
-        )
-    if arguments.data is not None and (arguments.plant or arguments.preset):
-        raise InputError("Give a plant, a preset or --data, but only one of them.")
-    if arguments.data is None and (stray := given(arguments, *_DATA)):
-        raise InputError(f"{_flag(next(iter(stray)))} goes with --data FILE. Add it, or leave this out.")
-    if arguments.export is not None:
-        check_target(arguments.export, (".c", ".h", ".py"))
-        if arguments.compare:
-            raise InputError("--export writes one controller, so leave out --compare.")
-        is_digital = (
-            arguments.sample_time or arguments.preset or arguments.form or arguments.cost == "weighted"
-        )
-        if not is_digital:
-            raise InputError("--export writes a digital controller, so add --sample-time SECONDS.")
-
-
-def _search_keywords(arguments: argparse.Namespace) -> dict[str, Any]:
-    keywords = given(arguments, *_SEARCH)
-    methods = arguments.method or []
-    if len(methods) == 1:
-        keywords["method"] = methods[0]
-    elif methods:
-        keywords["methods"] = methods
-    return keywords
 
 
 def _export(tuning: "control_tuning.Tuning", path: str) -> None:
@@ -243,26 +19,25 @@ def _export(tuning: "control_tuning.Tuning", path: str) -> None:
 
 
 def _job(arguments: argparse.Namespace) -> tuple[Any, bool]:
-    """The result to show, and whether it is a success."""
-    _check(arguments)
-    loop = given(arguments, *_LOOP, *_LAW, *_WEIGHTED, *_LIMITS)
-    search = _search_keywords(arguments)
+    calls.check(arguments)
     plant: Any = "\n".join(arguments.plant) if arguments.plant else None
     if arguments.data is not None:
-        plant = control_tuning.identify(arguments.data, **given(arguments, *_DATA))
-        if not plant.responds:
-            return plant, False
-    if arguments.gains:
-        tuning = _judged(plant, arguments, loop)
-    elif arguments.compare:
-        comparison = control_tuning.compare(plant, **loop, **search)
-        return comparison, comparison.rows[0]["feasible"]
-    else:
-        tuning = control_tuning.tune(plant, **loop, **search)
-    if arguments.export is not None:
-        _export(tuning, arguments.export)
-    return tuning, tuning.feasible
+        plant = control_tuning.identify(arguments.data, **calls.fit_keywords(arguments))
+    result, is_success = calls.result_for(plant, arguments)
+    if arguments.export is not None and isinstance(result, control_tuning.Tuning):
+        _export(result, arguments.export)
+    return result, is_success
+
+
+def _serve(arguments: argparse.Namespace, argv: Sequence[str]) -> None:
+    from control_tuning.logs.formats.sources import load
+    from control_tuning.page.tool import TOOL
+    from eqsolve.shell.web.launch import launch
+
+    calls.check(arguments)
+    log = None if arguments.data is None else load(arguments.data)
+    launch(TOOL, "\n".join(arguments.plant), argv, arguments.port, log)
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    return command.run(_parser(), _job, argv)
+    return command.run(make_parser(), _job, _serve, argv)

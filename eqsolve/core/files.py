@@ -6,7 +6,7 @@ import os
 import sys
 import uuid
 from pathlib import Path
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 from eqsolve.core.errors import InputError
 
@@ -33,6 +33,13 @@ _SAMPLE_BYTES = 4096
 _UTF16_ZEROS = 0.25  # more zero bytes than this share mean UTF-16, where Latin text has a half
 _UNDECODED = "\ufffd"  # stands for a byte that the encoding lacks
 _PADDING = "\x1a\0"  # DOS's end-of-file character, and NUL
+
+
+class File(NamedTuple):
+    """A file that has been read or uploaded. Its name is for messages, and is never opened."""
+
+    name: str
+    data: bytes
 
 
 def read_bytes(path: FileName, limit: int) -> bytes:

@@ -1,11 +1,11 @@
-"""Numerical code reports progress here. Nothing is shown unless a command is listening."""
+"""Numerical code reports progress here. Nothing is shown unless a command or a page is listening."""
 
 import sys
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Protocol
 
 if TYPE_CHECKING:
     from rich.status import Status
@@ -13,11 +13,29 @@ if TYPE_CHECKING:
 _QUIET_SECONDS = 0.7  # a job that ends sooner shows no progress
 
 
+class Listener(Protocol):
+    def show(self, message: str) -> None:
+        """It may raise, to end the job at this safe point."""
+
+    def show_compiling(self, message: str) -> None:
+        """It must not raise, since Numba is at work."""
+
+
 class _Display:
     def __init__(self) -> None:
         self.started = time.perf_counter()
         self.announced_compiling = False
         self.status: Status | None = None
+
+    def announce_compiling(self) -> None:
+        """Say, once, why this run is slow."""
+        if not self.announced_compiling:
+            self.announced_compiling = True
+            print("Compiling the numerical kernels for this job. Later runs reuse them.", file=sys.stderr)
+
+    def show_compiling(self, message: str) -> None:
+        self.announce_compiling()
+        self.show(message)
 
     def show(self, message: str) -> None:
         if time.perf_counter() - self.started < _QUIET_SECONDS or not sys.stderr.isatty():
@@ -31,13 +49,13 @@ class _Display:
         self.status.update(Text(message))
 
 
-_display: ContextVar[_Display | None] = ContextVar("display", default=None)
+_listener: ContextVar[Listener | None] = ContextVar("listener", default=None)
 _prompt = _Display()  # someone is waiting at a prompt or in a notebook; they are told of compiling alone
 
 
 def report(message: str) -> None:
-    if display := _display.get():
-        display.show(message)
+    if listener := _listener.get():
+        listener.show(message)
 
 
 def _is_interactive() -> bool:
@@ -45,22 +63,28 @@ def _is_interactive() -> bool:
 
 
 def compiling(name: str) -> None:
-    """Say, once, why this run is slow, and show each function as it is compiled."""
-    display = _display.get() or (_prompt if _is_interactive() else None)
-    if display and not display.announced_compiling:
-        display.announced_compiling = True
-        print("Compiling the numerical kernels for this job. Later runs reuse them.", file=sys.stderr)
-    report(f"Compiling {name.strip('_').replace('_', ' ')}")
+    if listener := _listener.get():
+        listener.show_compiling(f"Compiling {name.strip('_').replace('_', ' ')}")
+    elif _is_interactive():
+        _prompt.announce_compiling()
+
+
+@contextmanager
+def heard_by(listener: Listener) -> Iterator[None]:
+    token = _listener.set(listener)
+    try:
+        yield
+    finally:
+        _listener.reset(token)
 
 
 @contextmanager
 def shown() -> Iterator[None]:
     """Show the reports on standard error while the block runs."""
     display = _Display()
-    token = _display.set(display)
     try:
-        yield
+        with heard_by(display):
+            yield
     finally:
-        _display.reset(token)
         if display.status is not None:
             display.status.stop()

@@ -196,6 +196,18 @@ def _chosen(kinds: dict[str, list["Panel"]], kind: str | None) -> list["Panel"]:
     return [panel for panels in kinds.values() for panel in panels]
 
 
+def blocks_of(result: Readable) -> list[Block]:
+    return result._blocks()
+
+
+def panels_of(result: Displayed) -> dict[str, list["Panel"]]:
+    return result._panels()
+
+
+def title_of(result: Displayed) -> str:
+    return result._title
+
+
 def record_command(result: Displayed, command: str, *, shows_steps: bool) -> None:
     """Let the result remember the command line that made it, for its report."""
     result._call = command

@@ -1,5 +1,6 @@
 """Laying out and saving Matplotlib figures. Nothing here needs a screen."""
 
+import functools
 import io
 import math
 import re
@@ -25,6 +26,7 @@ _SPARE_HEIGHT = 0.9
 _MOST_COLUMNS = 2
 _DOTS_PER_INCH = 130
 _LONGEST_FORMULA = 1500  # characters of LaTeX
+_REMEMBERED_FORMULAS = 256  # the live page shows the same ones again and again
 _ELLIPSIS = "..."
 
 
@@ -98,6 +100,7 @@ def _full_size(formula: str) -> str:
     return re.sub(r"\\frac", enlarged, formula)
 
 
+@functools.lru_cache(_REMEMBERED_FORMULAS)
 def typeset(formula: str) -> bytes | None:
     """A LaTeX formula as SVG, if it is one that Matplotlib can set."""
     from matplotlib.figure import Figure

@@ -9,8 +9,9 @@ import os
 import re
 import shlex
 import sys
+from collections import deque
 from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING, Any, NoReturn
+from typing import TYPE_CHECKING, Any, NamedTuple, NoReturn
 
 from eqsolve.core import progress
 from eqsolve.core.errors import InputError, one_of, suggestion
@@ -26,9 +27,9 @@ NO_ANSWER = 1
 BAD_INPUT = 2
 INTERRUPTED = 130  # as shells report Ctrl-C
 
+_OBJECTS_BETWEEN_COLLECTIONS = 50_000
 # argparse takes "-x = 1" for an option. This mark, which no real argument can hold, is put before such
 # input, and each of the argument types below takes it off again.
-_OBJECTS_BETWEEN_COLLECTIONS = 50_000
 _MARK = "\0"
 _LONG_OPTION = re.compile(r"(?P<name>--[a-zA-Z][\w-]+)(=.*)?", re.DOTALL)
 
@@ -59,6 +60,13 @@ def words(argument: str) -> list[str]:
     return [part.strip() for part in text(argument).split(",")]
 
 
+class Option(NamedTuple):
+    """As it was typed."""
+
+    flag: str
+    value: str | None = None
+
+
 class Parser(argparse.ArgumentParser):
     """An argument that starts with a minus sign and is no option is input."""
 
@@ -80,6 +88,8 @@ class Parser(argparse.ArgumentParser):
         add("--steps", action="store_true", help="show the work, iteration by iteration")
         add("--plot", type=text, metavar="FILE", help="draw the result as .png, .svg or .pdf")
         add("--report", type=text, metavar="FILE.html", help="write one self-contained page")
+        add("--serve", action="store_true", help="open a live page with sliders; needs the extra app")
+        add("--port", type=whole, metavar="N", help="for that page; 0 takes any free port")
 
     def error(self, message: str) -> NoReturn:
         raise InputError(f"{message.replace(_MARK, '')}. See {self.prog} --help.")
@@ -101,6 +111,27 @@ class Parser(argparse.ArgumentParser):
                 marked.append(argument)
         return self.parse_intermixed_args(marked)
 
+    def takes_value(self, flag: str, following: str) -> bool:
+        return self._option_string_actions[flag].nargs != 0
+
+    def split(self, argv: Sequence[str]) -> tuple[list[str], list[Option]]:
+        """The input and the options, with nothing converted or acted on."""
+        inputs = []
+        options = []
+        waiting = deque(argument for argument in argv if argument != "--")
+        while waiting:
+            argument = waiting.popleft()
+            flag, equals, value = argument.partition("=")
+            if flag not in self._option_string_actions or (equals and not flag.startswith("--")):
+                inputs.append(argument)
+            elif equals:
+                options.append(Option(flag, value))
+            elif waiting and self.takes_value(flag, waiting[0]):
+                options.append(Option(flag, waiting.popleft()))
+            else:
+                options.append(Option(flag))
+        return inputs, options
+
 
 def given(arguments: argparse.Namespace, *names: str) -> dict[str, Any]:
     """The named options that were typed, so that defaults live in the Python functions alone."""
@@ -111,6 +142,8 @@ def _check_outputs(arguments: argparse.Namespace) -> None:
     chosen = [arguments.json, arguments.steps, arguments.table is not None]
     if chosen.count(True) > 1:
         raise InputError("--json, --table and --steps each decide what is printed. Choose one.")
+    if arguments.port is not None:
+        raise InputError("--port goes with --serve. Add it, or leave this out.")
     if arguments.table is not None:
         one_of("table format", arguments.table, ("markdown", "latex", "csv"))
     if arguments.plot is not None:
@@ -142,7 +175,10 @@ def _own_the_process() -> None:
 
 
 def run(
-    parser: Parser, job: Callable[[argparse.Namespace], tuple[Any, bool]], argv: Sequence[str] | None
+    parser: Parser,
+    job: Callable[[argparse.Namespace], tuple[Any, bool]],
+    serve: Callable[[argparse.Namespace, Sequence[str]], None],
+    argv: Sequence[str] | None,
 ) -> int:
     """Run a command, and return its exit status. `job` returns a result, and whether that is an answer."""
     if argv is None:
@@ -152,6 +188,9 @@ def run(
     try:
         typed = sys.argv[1:] if argv is None else argv
         arguments = parser.read(typed)
+        if arguments.serve:
+            serve(arguments, typed)
+            return ANSWER
         _check_outputs(arguments)
         with progress.shown():
             result, answered = job(arguments)

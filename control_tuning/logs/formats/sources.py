@@ -5,16 +5,19 @@ from typing import Any
 
 from control_tuning.logs.formats import large, matlab, memory, text, words, workbook
 from control_tuning.logs.formats.table import Table
-from eqsolve.core.files import decode, read_bytes
+from eqsolve.core.files import File, FileName, decode, read_bytes
 
 MOST_BYTES = 200_000_000
 
 
+def load(path: FileName) -> File:
+    return File(os.fspath(path), read_bytes(path, MOST_BYTES))
+
+
 def _as_written(source: Any) -> Table:
-    if not isinstance(source, str | os.PathLike):
+    if not isinstance(source, str | os.PathLike | File):
         return memory.from_memory(source)
-    data = read_bytes(source, MOST_BYTES)
-    name = os.fspath(source)
+    name, data = source if isinstance(source, File) else load(source)
     if data.startswith(workbook.SIGNATURE):
         return workbook.from_workbook(name, data)
     if data.startswith(matlab.SIGNATURE) and name.lower().endswith(".mat"):

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from eqsolve.core.arrays import Floats
+from eqsolve.core.arrays import Bools, Floats
 from eqsolve.present.figures import COLOURS, GUIDE, finish, literal
 from eqsolve.views.plots.scene import WIDE, Scene
 
@@ -30,11 +30,20 @@ _LONGEST_TICK = 18
 _DEEPEST_LOG = 1e-12
 
 
-def _towards_poles(may_jump: Callable[[float, float], Any], x: Floats) -> Floats:
+def _jumps(may_jump: Callable[[float, float], Bools], x: Floats) -> Bools:
+    """For each gap between samples and each equation, whether a pole or a jump may lie there."""
+    anywhere = may_jump(x[0], x[-1])
+    if len(x) <= 2 or not anywhere.any():
+        return np.tile(anywhere, (len(x) - 1, 1))
+    middle = len(x) // 2
+    return np.concatenate([_jumps(may_jump, x[: middle + 1]), _jumps(may_jump, x[middle:])])
+
+
+def _towards_poles(may_jump: Callable[[float, float], Bools], x: Floats) -> Floats:
     """More samples beside each pole, so that no branch stops short."""
-    gaps = [(a, b) for a, b in itertools.pairwise(x) if may_jump(a, b).any()]
     extra = []
-    for a, b in gaps[:_MOST_POLES]:
+    for gap in np.flatnonzero(_jumps(may_jump, x).any(axis=1))[:_MOST_POLES]:
+        a, b = x[gap : gap + 2]
         for _ in range(_HALVINGS_AT_A_POLE):
             middle = a / 2 + b / 2
             extra.append(middle)
@@ -77,7 +86,7 @@ def _curve(scene: Scene, ax: Any) -> None:
     x = _towards_poles(may_jump, np.union1d(even, marked) if has_roots else even)
     defined = np.isfinite(tape.objective(x[:, None], ranges=False))
     heights = np.where(defined[:, None], scene.residuals(x[:, None]), np.nan)
-    jumps = np.array([may_jump(a, b) for a, b in itertools.pairwise(x)])
+    jumps = _jumps(may_jump, x)
     for i, colour in enumerate(COLOURS[: tape.m]):
         gaps = np.flatnonzero(jumps[:, i]) + 1  # a pole is a gap, not a crossing
         broken_x = np.insert(x, gaps, np.nan)
@@ -95,6 +104,8 @@ def _curve(scene: Scene, ax: Any) -> None:
 def _without_poles(scene: Scene, equation: int, x: Floats, y: Floats, heights: Floats) -> Floats:
     """The sign also changes across a pole, so such cells are left blank."""
     heights = np.clip(heights, -_LARGEST_HEIGHT, _LARGEST_HEIGHT)
+    if not scene.tape.may_jump(np.array([x[[0, -1]], y[[0, -1]]]))[equation]:
+        return heights
     corners = np.array([heights[:-1, :-1], heights[:-1, 1:], heights[1:, :-1], heights[1:, 1:]])
     for row, column in np.argwhere((corners.min(axis=0) <= 0) & (corners.max(axis=0) >= 0)):
         cell = np.array([x[column : column + 2], y[row : row + 2]])

@@ -8,6 +8,7 @@ from eqsolve.core.arrays import Floats
 from eqsolve.language.tree import Statement, show_statement
 from eqsolve.present.figures import literal
 from eqsolve.records.answers import Answer
+from eqsolve.tape.sampled import Sampler
 from eqsolve.tape.tape import Tape
 
 WIDE = 1e3  # a ratio of sizes that needs a logarithmic axis
@@ -45,7 +46,9 @@ class Scene:
         return literal(show_statement(self.equations[equation]), _LONGEST_LABEL)
 
     def residuals(self, points: Floats) -> Floats:
-        return self.tape.residual_rows(points)
+        problem = self.tape.problem
+        sampler = Sampler(problem.graph, problem.equations, problem.unknowns, self.tape.parameters)
+        return sampler.residuals(points)
 
     def _room(self, values: Floats) -> float:
         """How far an axis reaches past the marked values."""
