@@ -150,12 +150,20 @@ class _Guesser:
         return candidates[0] if len(candidates) == 1 else None
 
 
+def likely_time(values: Values, named: dict[str, int]) -> int:
+    return _Guesser(values, set(named.values())).time(_time_may_be_unnamed(values, named))
+
+
+def _time_may_be_unnamed(values: Values, named: dict[str, int]) -> bool:
+    return len(values.usable) <= 3 or {"input", "output"} <= named.keys()
+
+
 def chosen(values: Values, named: dict[str, int], needs_time: bool, needs_input: bool) -> Choice:
     """The columns that the user did not name are guessed."""
     guesser = _Guesser(values, set(named.values()))
     time = named.get("time")
     if time is None and needs_time:
-        time = guesser.time(may_be_unnamed=len(values.usable) <= 3 or {"input", "output"} <= named.keys())
+        time = guesser.time(_time_may_be_unnamed(values, named))
     setpoint = named.get("setpoint", next(iter(guesser.with_role(Role.SETPOINT)), None))
     signals = guesser.signals()
     input = named.get("input")

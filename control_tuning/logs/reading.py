@@ -92,8 +92,7 @@ def read_log(table: Table, request: Request) -> Log:
     lines = np.array(table.lines)
     unit = "s" if time is None else values.unit_of_time(time)
     if time is None:
-        rows = lines - lines[0] if table.is_thinned else np.arange(len(lines))
-        seconds = (request.interval or 0.0) * rows.astype(float)
+        seconds = (request.interval or 0.0) * table.row_numbers()
     else:
         seconds = values.since_start(time) * headings.SECONDS[unit]
     driving = choice.setpoint if request.logged_gains else input

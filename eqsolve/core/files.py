@@ -41,6 +41,9 @@ class File(NamedTuple):
     name: str
     data: bytes
 
+    def __repr__(self) -> str:
+        return repr(self.name)
+
 
 def read_bytes(path: FileName, limit: int) -> bytes:
     """The contents of a file; '-' is standard input."""

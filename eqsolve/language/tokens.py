@@ -268,6 +268,10 @@ def _tokens(line: int, source: str) -> list[Token]:
     return tokens
 
 
+def line_starts(text: str) -> list[int]:
+    return [0, *(end.end() for end in _LINE_END.finditer(text))]
+
+
 def tokenize(text: str) -> Iterator[Line]:
     """Each line that holds any tokens."""
     if len(text) > limits.TEXT_LENGTH:

@@ -5,7 +5,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
+import numpy as np
+
 from control_tuning.records.notes import Note
+from eqsolve.core.arrays import Floats
 
 T = TypeVar("T")
 FEWEST_ROWS = 8  # that a model can be fitted to
@@ -23,6 +26,11 @@ class Table:
 
     def label(self, index: int) -> str:
         return f"{index + 1} ({self.names[index]})" if self.names[index] else str(index + 1)
+
+    def row_numbers(self) -> Floats:
+        """Counted from the first row, with those that thinning left out."""
+        lines = np.array(self.lines, dtype=float)
+        return lines - lines[0] if self.is_thinned else np.arange(len(lines), dtype=float)
 
 
 def spread(items: Sequence[T], most: int) -> Sequence[T]:

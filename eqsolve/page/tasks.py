@@ -1,0 +1,59 @@
+"""What the page can ask a worker for."""
+
+from typing import Any
+
+import eqsolve
+from eqsolve.calls import call_for
+from eqsolve.core import jit
+from eqsolve.page.script import script_for
+from eqsolve.page.sliders import sliders_for
+from eqsolve.page.tool import TOOL
+from eqsolve.shell.web import answers
+from eqsolve.shell.web.answers import Job, Outcome, Reply, Task, Tone
+from eqsolve.shell.web.state import TEXT, as_argv, command_line, options_of
+
+_PARSER = TOOL.make_parser()
+_WARMING_EXAMPLES = 5  # these use all the usual kernels
+
+
+@answers.remembering_the_last
+def _outcome(job: Job) -> Outcome:
+    text = job.state.get(TEXT, "")
+    options = options_of(TOOL, job.state)
+    arguments = _PARSER.read(as_argv(options))
+    result = call_for(text, arguments).run()
+    return Outcome(result, command_line(_PARSER.prog, text, options), arguments.steps)
+
+
+def _tone(result: Any) -> Tone:
+    if not isinstance(result, eqsolve.SolveResult) or result.formulas:
+        return Tone.PLAIN
+    is_all_proved = result.complete and all(root.proven for root in result.roots)
+    return Tone.GOOD if is_all_proved else Tone.PARTIAL
+
+
+def _sliders(text: str, result: Any) -> Reply:
+    system = result[0].system if isinstance(result, eqsolve.Sweep) else result.system
+    sliders = sliders_for(text, system)
+    if isinstance(result, eqsolve.Sweep):
+        sliders["swept"] = result.parameter
+    return sliders
+
+
+def _answer(job: Job) -> Reply:
+    outcome = _outcome(job)
+    shown = answers.shown(outcome, answers.parts_of(outcome), _tone(outcome.result))
+    return shown | _sliders(job.state.get(TEXT, ""), outcome.result)
+
+
+def _python(job: Job) -> Reply:
+    arguments = _PARSER.read(as_argv(options_of(TOOL, job.state)))
+    return answers.download("roots.py", script_for(call_for(job.state.get(TEXT, ""), arguments).run))
+
+
+TASKS: dict[str, Task] = {"answer": _answer, "python": _python, **answers.downloads("roots", _outcome)}
+
+
+def warm_up() -> None:
+    for example in TOOL.examples[: 1 if jit.is_disabled() else _WARMING_EXAMPLES]:
+        _answer(Job(example.state))
