@@ -173,5 +173,3 @@ def make_parser() -> command.Parser:
     _add_weighted_options(parser)
     parser.add_output_options()
     return parser
-
-

@@ -117,5 +117,3 @@ def make_parser() -> command.Parser:
     add("--workers", type=whole, metavar="N", help="processes for --compare and --sweep (1)")
     parser.add_output_options()
     return parser
-
-

@@ -28,8 +28,9 @@ def _fit(log: Upload, keywords: tuple[tuple[str, object], ...]) -> "control_tuni
 
 def fit_of(log: Upload, arguments: argparse.Namespace) -> "control_tuning.Fit":
     """It is remembered, since no slider changes it."""
-    keywords = calls.fit_keywords(arguments).items()
-    return _fit(log, tuple((name, tuple(value) if isinstance(value, list) else value) for name, value in keywords))
+    keywords = calls.fit_keywords(arguments)
+    hashable = {name: tuple(value) if isinstance(value, list) else value for name, value in keywords.items()}
+    return _fit(log, tuple(hashable.items()))
 
 
 def _strip(column: Column, seconds: Floats | None) -> Reply:
@@ -37,7 +38,12 @@ def _strip(column: Column, seconds: Floats | None) -> Reply:
     known = np.isfinite(across) & np.isfinite(column.values)
     chart = Chart()
     chart.plot(across[known], column.values[known], color=_COLOUR_OF_ROLE.get(column.role, _OTHER_COLOUR))
-    return {"label": column.label, "reference": column.reference, "role": column.role, "chart": chart.to_dict()}
+    return {
+        "label": column.label,
+        "reference": column.reference,
+        "role": column.role,
+        "chart": chart.to_dict(),
+    }
 
 
 def picker(log: Upload, arguments: argparse.Namespace) -> Reply:

@@ -1,4 +1,4 @@
-"""Which workers get a job. Compiling takes half a minute on a first run, so plain Python stands in till then."""
+"""Which workers get a job. While a first run compiles the kernels, plain Python stands in."""
 
 import asyncio
 

@@ -13,7 +13,6 @@ from aiohttp import web
 
 from eqsolve.core.errors import InputError
 from eqsolve.core.files import File
-from eqsolve.model import limits
 from eqsolve.shell.web import guards, uploads
 from eqsolve.shell.web.crew import Crew
 from eqsolve.shell.web.pool import Message
@@ -23,7 +22,8 @@ from eqsolve.shell.web.tool import State, Tool
 _SHARED_FOLDER = Path(__file__).with_name("static")
 # Python's own table of types comes from the registry on Windows, where it is often wrong for scripts.
 _TYPES = {".html": "text/html", ".css": "text/css", ".js": "text/javascript", ".svg": "image/svg+xml"}
-_MOST_JOB_BYTES = 5 * limits.TEXT_LENGTH  # the longest text in any script, and the options
+_MOST_JOB_BYTES = 500_000  # browsers keep no address much longer, once it is encoded
+_TOO_LONG = f"A page takes {_MOST_JOB_BYTES:,} bytes of text at most. Use a file and the command line."
 _CHUNK_BYTES = 2**20
 _SHUTDOWN_SECONDS = 0.1
 
@@ -81,8 +81,7 @@ class _Site:
         try:
             state = _checked_state(json.loads(await request.read()))
         except web.HTTPRequestEntityTooLarge:
-            too_long = f"The text is too long. The limit is {limits.TEXT_LENGTH:,} characters."
-            raise web.HTTPRequestEntityTooLarge(_MOST_JOB_BYTES, 0, text=too_long) from None
+            raise web.HTTPRequestEntityTooLarge(_MOST_JOB_BYTES, 0, text=_TOO_LONG) from None
         except (ValueError, RecursionError):
             raise web.HTTPBadRequest(text="The request is not JSON.") from None
         log = None

@@ -1,4 +1,4 @@
-"""A page's state as a command line, and back. So the page takes exactly the options that the command takes."""
+"""A page's state as a command line, and back. So the page takes the same options as the command."""
 
 import re
 import shlex
