@@ -1,5 +1,6 @@
 """What the page can ask a worker for."""
 
+import json
 from typing import Any
 
 import eqsolve
@@ -9,10 +10,11 @@ from eqsolve.page.script import script_for
 from eqsolve.page.sliders import sliders_for
 from eqsolve.page.tool import TOOL
 from eqsolve.shell.web import answers
-from eqsolve.shell.web.answers import Job, Outcome, Reply, Task, Tone
+from eqsolve.shell.web.answers import Frame, Job, Outcome, Reply, Task, Tone
 from eqsolve.shell.web.state import TEXT, as_argv, command_line, options_of
 
 _PARSER = TOOL.make_parser()
+_MOST_AXES = 2
 _WARMING_EXAMPLES = 5  # these use all the usual kernels
 
 
@@ -33,16 +35,25 @@ def _tone(result: Any) -> Tone:
 
 
 def _sliders(text: str, result: Any) -> Reply:
-    system = result[0].system if isinstance(result, eqsolve.Sweep) else result.system
-    sliders = sliders_for(text, system)
-    if isinstance(result, eqsolve.Sweep):
-        sliders["swept"] = result.parameter
-    return sliders
+    return sliders_for(text, result[0].system if isinstance(result, eqsolve.Sweep) else result.system)
+
+
+def _frame(job: Job, result: Any) -> Frame:
+    """While a slider moves, the page asks to keep the axes that stand for unknowns."""
+    if (
+        not isinstance(result, eqsolve.SolveResult)
+        or len(result.variables) > _MOST_AXES
+        or "complex" in job.state
+    ):
+        return ()
+    frame: Frame = json.loads(job.state.get("frame", "[]"))
+    return frame[: len(result.variables)]
 
 
 def _answer(job: Job) -> Reply:
     outcome = _outcome(job)
-    shown = answers.shown(outcome, answers.parts_of(outcome), _tone(outcome.result))
+    frame = _frame(job, outcome.result)
+    shown = answers.shown(outcome, answers.parts_of(outcome), _tone(outcome.result), frame)
     return shown | _sliders(job.state.get(TEXT, ""), outcome.result)
 
 

@@ -75,6 +75,7 @@ class Chart:
     annotations: list[dict[str, Any]] = field(default_factory=list)
     keys: list[dict[str, Any]] = field(default_factory=list)  # of the legend
     is_square: bool = False
+    keeps_its_ranges: bool = False  # and so is made square by leaving room at its sides
     transAxes = None
 
     def _add(self, x: Any, y: Any, label: str | None, style: dict[str, Any]) -> None:
@@ -220,11 +221,18 @@ class Chart:
     def get_ylim(self) -> tuple[float, float]:
         return self.y.limits
 
+    def get_autoscalex_on(self) -> bool:
+        return self.x.follows_the_data
+
+    def get_autoscaley_on(self) -> bool:
+        return self.y.follows_the_data
+
     def set_xticks(self, places: range, labels: list[str], **_: Any) -> None:
         self.x.ticks = dict(zip(places, map(_for_plotly, labels), strict=True))
 
-    def set_aspect(self, aspect: str, **_: Any) -> None:
+    def set_aspect(self, aspect: str, adjustable: str = "datalim") -> None:
         self.is_square = aspect == "equal"
+        self.keeps_its_ranges = adjustable == "box"
 
     def margins(self, share: float) -> None:
         self.x.margin = self.y.margin = share
@@ -248,14 +256,15 @@ class Chart:
 
     def to_dict(self) -> dict[str, Any]:
         square = {"scaleanchor": "x"} if self.is_square else {}
+        fixed = {"constrain": "domain"} if self.keeps_its_ranges else {}
         return {
             "title": self.title,
             "message": self.message,
             "legend": self.keys,
             "data": [self._trace(trace) for trace in self.traces if trace.x.size],
             "layout": {
-                "xaxis": self.x.to_dict(),
-                "yaxis": self.y.to_dict() | square,
+                "xaxis": self.x.to_dict() | fixed,
+                "yaxis": self.y.to_dict() | fixed | square,
                 "shapes": self.guides,
                 "annotations": self.annotations,
             },

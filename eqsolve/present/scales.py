@@ -9,6 +9,8 @@ import numpy as np
 from eqsolve.core.arrays import Floats
 
 _MARGIN = 0.05  # of the span of the data, as in Matplotlib
+_FEW_DECADES = 2
+_MOST_LOG_TICKS = 7
 _MOST_DECADES_TICKED = 5  # on each side of zero
 
 
@@ -27,6 +29,10 @@ class Scale:
 
     def set_limits(self, low: float, high: float) -> None:
         self._chosen = float(low), float(high)
+
+    @property
+    def follows_the_data(self) -> bool:
+        return self._chosen is None
 
     def placed(self, values: Floats) -> Floats:
         """Plotly has linear and logarithmic axes alone, so the third kind is drawn on a linear one."""
@@ -68,6 +74,8 @@ class Scale:
         axis: dict[str, Any] = {"title": {"text": self.label}, "type": "log" if self.is_log else "linear"}
         if np.isfinite(ends := self._range()).all():
             axis["range"] = ends.tolist()
+        if self.is_log and _FEW_DECADES < np.ptp(ends) < math.inf:
+            axis["dtick"] = math.ceil(np.ptp(ends) / _MOST_LOG_TICKS)  # decades, with no labels between
         if ticks := (self._decades() if self.linear_width else self.ticks):
             axis |= {"tickvals": list(ticks), "ticktext": list(ticks.values())}
         return axis

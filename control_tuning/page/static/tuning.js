@@ -10,10 +10,10 @@ import { Picker } from "./picker.js";
 const GONE = 410;
 const RETUNING_KEYS = ["controller", "form", "compare"];
 const STEP_PLOTS = {
-  "step-0": "Setpoint step: output",
-  "step-1": "Load step: output",
-  "step-2": "Setpoint step: control",
-  "step-3": "Load step: control",
+  "step-0": "Output after a setpoint step",
+  "step-1": "Output after a load step",
+  "step-2": "Control signal after a setpoint step",
+  "step-3": "Control signal after a load step",
 };
 const ORDER = [...Object.keys(STEP_PLOTS), "bode-0", "nyquist-0", "bode-1", "fit-0", "fit-1"];
 

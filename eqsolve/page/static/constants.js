@@ -83,7 +83,7 @@ export class Constants {
   #move(row, value, continues) {
     this.#pieces[row.piece] = String(value);
     const leavesSweep = this.#isSwept(row) ? { sweep: "" } : {};
-    this.page.change({ text: this.#pieces.join(""), ...this.#endsOf(row), ...leavesSweep }, { continues });
+    this.page.slide({ text: this.#pieces.join(""), ...this.#endsOf(row), ...leavesSweep }, { continues });
   }
 
   #changeEnds(row) {

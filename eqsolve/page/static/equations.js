@@ -6,7 +6,23 @@ import { Page } from "./page.js";
 const RIVALS = ["sweep", "compare", "exact"]; // one of these at a time
 
 class EquationsPage extends Page {
+  #frame = [];
+
   constants = new Constants(this);
+
+  // The axes stand still, so that it is the roots that are seen to move.
+  slide(changes, how) {
+    const layout = this.gallery.chart("roots-0")?.layout;
+    const axes = layout ? [layout.xaxis, layout.yaxis] : [];
+    const isLinear = axes.every((axis) => axis.type === "linear" && axis.range);
+    this.#frame = isLinear ? axes.map((axis) => axis.range) : [];
+    this.change(changes, how);
+    this.#frame = [];
+  }
+
+  question() {
+    return { ...this.state, frame: JSON.stringify(this.#frame) };
+  }
 
   forget() {
     this.constants.clear();

@@ -2,7 +2,7 @@
 
 import json
 import tempfile
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from enum import StrEnum
 from pathlib import Path
 from typing import Any, NamedTuple, TypeAlias
@@ -16,6 +16,7 @@ from eqsolve.present.page import fragment
 from eqsolve.shell.web.tool import State
 
 Reply: TypeAlias = dict[str, Any]
+Frame: TypeAlias = Sequence[Sequence[float]]  # the ends of x, and perhaps of y, in the picture before
 
 
 class Upload(NamedTuple):
@@ -49,15 +50,17 @@ class Outcome(NamedTuple):
     shows_steps: bool
 
 
-def _chart(panel: figures.Panel) -> Reply:
+def _chart(panel: figures.Panel, frame: Frame) -> Reply:
     chart = Chart()
+    for scale, ends in zip((chart.x, chart.y), frame, strict=False):
+        scale.set_limits(*ends)
     figures.draw([panel], [chart])
     return chart.to_dict()
 
 
-def charts(result: Displayed) -> list[Reply]:
+def _charts(result: Displayed, frame: Frame) -> list[Reply]:
     return [
-        {"key": f"{kind}-{place}", **_chart(panel)}
+        {"key": f"{kind}-{place}", **_chart(panel, frame)}
         for kind, panels in panels_of(result).items()
         for place, panel in enumerate(panels)
     ]
@@ -89,13 +92,13 @@ def _html(blocks: Iterable[Block]) -> list[str]:
     return [html for block in blocks if (html := fragment([block]))]
 
 
-def shown(outcome: Outcome, parts: Parts, tone: Tone) -> Reply:
+def shown(outcome: Outcome, parts: Parts, tone: Tone, frame: Frame = ()) -> Reply:
     return {
         "verdict": {"text": parts.verdict, "tone": tone},
         "reading": _html(parts.reading),
         "notes": _html(parts.notes),
         "body": _html(parts.body),
-        "charts": charts(outcome.result),
+        "charts": _charts(outcome.result, frame),
         "command": outcome.command,
     }
 

@@ -14,6 +14,7 @@ from eqsolve.views.plots.scene import WIDE, Scene
 _CURVE_SAMPLES = 1201
 _CONTOUR_SAMPLES = 220
 _SLOW_CONTOUR_SAMPLES = 70
+_ALIKE_SPANS = 1.6  # a ratio
 _MOST_POLES = 200
 _HALVINGS_AT_A_POLE = 12
 _UNEVEN_HUMPS = 100  # a ratio of heights
@@ -77,10 +78,14 @@ def _fit_height(ax: Any, x: Floats, heights: Floats, roots: Floats, smooth: bool
             ax.set_ylim(low - _PADDING * (high - low), high + _PADDING * (high - low))
 
 
+def _frame_across(ax: Any) -> tuple[float, float] | None:
+    return None if ax.get_autoscalex_on() else ax.get_xlim()
+
+
 def _curve(scene: Scene, ax: Any) -> None:
     tape = scene.tape
     has_roots = bool(scene.answer.roots)
-    even, scale = scene.axis(0, _CURVE_SAMPLES)
+    even, scale = scene.axis(0, _CURVE_SAMPLES, _frame_across(ax))
     (marked,) = scene.points.T
     may_jump = functools.cache(lambda a, b: tape.may_jump(np.array([[a, b]])))
     x = _towards_poles(may_jump, np.union1d(even, marked) if has_roots else even)
@@ -116,8 +121,8 @@ def _without_poles(scene: Scene, equation: int, x: Floats, y: Floats, heights: F
 
 def _contours(scene: Scene, ax: Any) -> None:
     count = _SLOW_CONTOUR_SAMPLES if scene.tape.problem.has_externals else _CONTOUR_SAMPLES
-    x, x_scale = scene.axis(0, count)
-    y, y_scale = scene.axis(1, count)
+    x, x_scale = scene.axis(0, count, _frame_across(ax))
+    y, y_scale = scene.axis(1, count, None if ax.get_autoscaley_on() else ax.get_ylim())
     grid = np.stack(np.meshgrid(x, y), axis=-1).reshape(-1, 2)
     values = scene.residuals(grid).reshape(len(y), len(x), -1)
     for i, colour in enumerate(COLOURS[: scene.tape.m]):
@@ -126,6 +131,9 @@ def _contours(scene: Scene, ax: Any) -> None:
             ax.contour(x, y, heights, levels=[0], colors=colour, corner_mask=False)
         ax.plot([], [], color=colour, label=scene.label(i))  # a contour has no entry in a legend
     ax.set(xscale=x_scale, yscale=y_scale, xlim=(x[0], x[-1]), ylim=(y[0], y[-1]))
+    are_alike = max(np.ptp(x), np.ptp(y)) < _ALIKE_SPANS * min(np.ptp(x), np.ptp(y))
+    if are_alike and x_scale == y_scale == "linear":
+        ax.set_aspect("equal", adjustable="box")  # a circle looks like one
     scene.mark(ax, *scene.points.T)
     across, up = (literal(scene.answer.label(name)) for name in scene.answer.variables)
     finish(ax, "The roots are where the curves meet", across, up, legend=False)

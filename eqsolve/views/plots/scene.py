@@ -22,6 +22,7 @@ _ROOM_FOR_ZERO = 2.0
 _SAME_VALUE = 1e-6  # relative
 _WHOLE_RANGE = 30  # a range within so many times the room is shown whole
 _LEAST_SPAN = 1e-9  # of the room, for a range that is one point
+_MOST_SPARE = 4  # a frame is kept until it is so many times wider than the roots need
 _LONGEST_LABEL = 44
 _MANY_MARKS = 60
 _MARK = {"linestyle": "none", "color": "black", "zorder": 5, "clip_on": False}
@@ -59,8 +60,11 @@ class Scene:
             return _DEFAULT_REACH + abs(values[0])
         return _ROOM_FOR_ONE * abs(values[0]) or _ROOM_FOR_ZERO
 
-    def axis(self, j: int, count: int) -> Axis:
-        """Where to sample one unknown, and the scale of its axis."""
+    def axis(self, j: int, count: int, frame: tuple[float, float] | None) -> Axis:
+        """Where to sample one unknown, and the scale of its axis.
+
+        A frame is kept while it suits the roots, so that they move in a series of pictures and the axes do not.
+        """
         low, high = self.answer.region[self.answer.variables[j]]
         values = self.points[:, j]
         if not self.answer.roots:
@@ -75,6 +79,8 @@ class Scene:
         if not 0 < high - low < _WHOLE_RANGE * room:
             low = max(low, values.min() - room)
             high = min(high, values.max() + room) + _LEAST_SPAN * room
+        if frame and _suits(frame, values, high - low):
+            low, high = frame
         return Axis(np.linspace(low, high, count), "linear")
 
     def mark(self, ax: Any, x: Floats, y: Floats) -> None:
@@ -91,6 +97,11 @@ class Scene:
                 ax.plot(
                     x[chosen], y[chosen], "o", markerfacecolor=face, markersize=size, label=label, **_MARK
                 )
+
+
+def _suits(frame: tuple[float, float], values: Floats, needed_span: float) -> bool:
+    low, high = frame
+    return bool(low < values.min() and values.max() < high and high - low < _MOST_SPARE * needed_span)
 
 
 def _is_in_view(ax: Any, x: float, y: float) -> bool:

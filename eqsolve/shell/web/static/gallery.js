@@ -17,11 +17,7 @@ export class Gallery {
   constructor(container) {
     this.container = container;
     addEventListener("scroll", () => this.#draw(), { passive: true });
-    let width = container.clientWidth;
-    new ResizeObserver(() => {
-      if (width !== container.clientWidth) this.#redraw();
-      width = container.clientWidth;
-    }).observe(container);
+    addEventListener("resize", () => this.#redraw());
   }
 
   // The curves now shown will stand faintly behind the next ones.
@@ -29,6 +25,10 @@ export class Gallery {
     for (const [key, plot] of this.#plots) {
       if (plot.chart.data.length) this.#previous.set(key, plot.chart);
     }
+  }
+
+  chart(key) {
+    return this.#plots.get(key)?.chart;
   }
 
   clear() {

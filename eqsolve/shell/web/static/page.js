@@ -85,7 +85,7 @@ export class Page {
       return this.#settle("empty", byId("banner").dataset.invitation, "plain");
     }
     this.banner.startWork();
-    this.jobs.ask(this.state);
+    this.jobs.ask(this.question());
   }
 
   #receive(reply, state) {
@@ -146,6 +146,10 @@ export class Page {
 
   hasProblem() {
     return Boolean(this.state.text?.trim());
+  }
+
+  question() {
+    return this.state;
   }
 
   // All that changes when a control gets a value.

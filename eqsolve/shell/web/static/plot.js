@@ -7,12 +7,22 @@ const AXES = ["xaxis", "yaxis"];
 const ZOOM_STEP = 2;
 const FAINT_LINE = { color: "#b6bdc6", width: 1.6 };
 const MOST_STRETCH = 3; // a previous curve may widen the vertical range this many times
-const AXIS_STYLE = { gridcolor: "#eceff2", linecolor: "#9aa3ad", showline: true, zeroline: false, hoverformat: ".5~g" };
+const AXIS_STYLE = {
+  gridcolor: "#eceff2",
+  linecolor: "#9aa3ad",
+  showline: true,
+  zeroline: false,
+  exponentformat: "power",
+  hoverformat: ".5~g",
+};
 
 export const CONFIG = { displayModeBar: false, doubleClick: false, showTips: false };
 
 export function styled(layout, area, margin) {
-  const axis = (name) => ({ ...AXIS_STYLE, exponentformat: "power", ...structuredClone(layout[name]) });
+  const axis = (name) => {
+    const given = structuredClone(layout[name]); // Plotly writes into its layout
+    return { ...AXIS_STYLE, ...given, title: { ...given.title, font: { size: 12 }, standoff: 6 } };
+  };
   return {
     ...layout,
     xaxis: axis("xaxis"),
@@ -77,7 +87,7 @@ export class Plot {
       layout.yaxis.range = widened(layout.yaxis.range, rangeBefore);
     }
     for (const [axis, range] of Object.entries(this.#zoom)) {
-      Object.assign(layout[axis], { range: [...range], tickvals: undefined, ticktext: undefined });
+      Object.assign(layout[axis], { range: [...range], dtick: undefined });
     }
     this.reset.hidden = !Object.keys(this.#zoom).length;
     Plotly.react(this.area, [...(this.previous ? faintCurves(this.previous) : []), ...this.chart.data], layout, CONFIG);
