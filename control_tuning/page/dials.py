@@ -42,7 +42,7 @@ def tiles(tuning: Tuning) -> list[Reply]:
         value = getattr(tuning, tile.figure) if tuning.stable else math.nan
         text = _figure(value) if not math.isnan(value) else "–"
         if tile.figure == "gain_margin" and tuning.stable and tuning.gain_margin_low > 0:
-            text = f"{_figure(tuning.gain_margin_low)} to {text}"
+            text = f"{_figure(tuning.gain_margin_low)}–{text}"
         found.append({"label": tile.label, "value": text, "unit": "" if math.isnan(value) else tile.unit})
     return found
 
@@ -62,7 +62,7 @@ def settings(tuning: Tuning) -> list[Reply]:
 
 
 def _finite(value: float | None) -> float | None:
-    return value if value is not None and math.isfinite(value) else None
+    return float(shown(value, _SETTING_DIGITS)) if value is not None and math.isfinite(value) else None
 
 
 def limits(tuning: Tuning) -> dict[str, Reply]:

@@ -4,7 +4,8 @@ import argparse
 import functools
 from typing import Any
 
-from control_tuning import Fit, Tuning, calls
+from control_tuning import Comparison, Fit, Tuning, calls
+from control_tuning.assess.advice import FRAGILE_MS
 from control_tuning.model.forms import FILTERS, FORMS, PARALLEL
 from control_tuning.page import dials, logs
 from control_tuning.page.tool import TOOL
@@ -55,16 +56,25 @@ def _tone(result: Any) -> Tone:
     if isinstance(result, Tuning):
         if not result.stable:
             return Tone.DANGER
-        return Tone.GOOD if result.feasible else Tone.PARTIAL
+        return Tone.GOOD if result.feasible and result.ms <= FRAGILE_MS else Tone.PARTIAL
     return Tone.PARTIAL if isinstance(result, Fit) else Tone.PLAIN
+
+
+def _verdict(result: Any) -> str | None:
+    """For the results that have none of their own."""
+    if isinstance(result, Fit):
+        return "The log gives no model to tune for: see the notes."
+    if not isinstance(result, Comparison):
+        return None
+    unstable = [row["method"] for row in result.rows if row["gains"] and not row["stable"]]
+    warning = f" UNSTABLE with the gains of {', '.join(unstable)}." if unstable else ""
+    return f"Methods compared: {', '.join(row['method'] for row in result.rows)}.{warning}"
 
 
 def _answer(job: Job) -> Reply:
     outcome = _outcome(job)
     result = outcome.result
-    parts = answers.parts_of(outcome)
-    if isinstance(result, Fit):
-        parts = parts._replace(verdict="The log gives no model to tune for: see the notes.")
+    parts = answers.parts_of(outcome, _verdict(result))
     if not isinstance(result, Tuning):
         return answers.shown(outcome, parts, _tone(result))
     to_paste = [block for block in parts.body if isinstance(block, Code)]

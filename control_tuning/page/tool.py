@@ -5,6 +5,7 @@ import random
 from pathlib import Path
 
 from control_tuning.flags import make_parser
+from control_tuning.logs.formats.sources import MOST_BYTES
 from control_tuning.model.forms import FORMS
 from eqsolve.core.files import File
 from eqsolve.shell.web.state import TEXT
@@ -42,4 +43,5 @@ TOOL = Tool(
         Example("A heater's step test (simulated)", {"sample-time": "1"}, _simulated_heater()),
     ),
     choices={"forms": list(FORMS)},
+    most_upload_bytes=MOST_BYTES,
 )

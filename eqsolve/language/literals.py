@@ -53,15 +53,20 @@ def _counters(statements: Iterable[Statement]) -> set[str]:
 def literals(
     text: str, lines: list[Line], statements: list[Statement], constants: Mapping[str, Any]
 ) -> Iterator[Literal]:
-    """In the order of the text. A constant that is a formula in others has none, and nor has a list."""
+    """In the order of the text. A constant that is a formula in others has none, and nor has a list.
+
+    A value in `constants` may be None, where it is not known.
+    """
     starts = line_starts(text)
     by_number = {line.number: line for line in lines}
     counters = _counters(statements)
+    undefined = set(constants)
     for statement in statements:
         name, value = statement.sides[0], statement.sides[-1]
-        is_definition = statement.relations == ("=",) and name.kind == "name" and name.text in constants
+        is_definition = statement.relations == ("=",) and name.kind == "name" and name.text in undefined
         if not is_definition or names_in(value) - _PI - (set(LETTERS) - set(constants)):
             continue
+        undefined.remove(name.text)  # a second such line is an equation
         line = by_number[name.place.line]
         tokens = _right_side(line, name)
         if not tokens:

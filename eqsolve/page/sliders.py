@@ -23,12 +23,12 @@ def _is_unit(text: str) -> bool:
 def _sweep(literal: Literal, system: System, constants: Mapping[str, Any]) -> dict[str, Any] | None:
     """How --sweep covers the slider's range: the unit, and the factor for its ends. None if it cannot."""
     value = constants[literal.name]
-    if literal.counts or not isinstance(value, float):
+    if literal.counts or isinstance(value, complex):
         return None
     suffix = literal.suffix.strip("[] ")
     if not suffix or _is_unit(suffix):
         return {"unit": suffix, "factor": 1}
-    if suffix.startswith("*") and literal.value:  # as in 1.5*10^5 Pa
+    if suffix.startswith("*") and literal.value and value:  # as in 1.5*10^5 Pa
         return {"unit": system.units.get(literal.name, ""), "factor": value / literal.value}
     return None
 
@@ -36,7 +36,8 @@ def _sweep(literal: Literal, system: System, constants: Mapping[str, Any]) -> di
 def sliders_for(text: str, system: System) -> dict[str, Any]:
     """The text in pieces, of which every second one is a slider's number."""
     source = source_of(system)
-    constants = system.constants
+    # In a plain calculation, every name counts as an unknown.
+    constants = system.constants or dict.fromkeys(system.names)
     found = literals(text, source.script.lines, source.model.statements, constants)
     pieces = []
     sliders = []

@@ -4,8 +4,10 @@ import json
 from typing import Any
 
 import eqsolve
+from eqsolve.api.system import source_of
 from eqsolve.calls import call_for
 from eqsolve.core import jit
+from eqsolve.core.errors import InputError
 from eqsolve.page.script import script_for
 from eqsolve.page.sliders import sliders_for
 from eqsolve.page.tool import TOOL
@@ -34,8 +36,24 @@ def _tone(result: Any) -> Tone:
     return Tone.GOOD if is_all_proved else Tone.PARTIAL
 
 
+def _verdict(result: Any) -> str | None:
+    """For the results that have none of their own."""
+    if isinstance(result, eqsolve.SolveResult) and result.formulas:
+        return "The answer is a formula."
+    if not isinstance(result, eqsolve.Comparison):
+        return None
+    scores = ", ".join(f"{row['method']} {row['successes']} of {row['runs']}" for row in result.rows)
+    return f"Runs that reached a root: {scores}."
+
+
 def _sliders(text: str, result: Any) -> Reply:
-    return sliders_for(text, result[0].system if isinstance(result, eqsolve.Sweep) else result.system)
+    if not isinstance(result, eqsolve.Sweep):
+        return sliders_for(text, result.system)
+    system = result[0].system
+    try:  # so that the swept constant's slider keeps the value in the text
+        return sliders_for(text, eqsolve.parse(text, complex=source_of(system).given.is_complex))
+    except InputError:
+        return sliders_for(text, system)
 
 
 def _frame(job: Job, result: Any) -> Frame:
@@ -52,9 +70,10 @@ def _frame(job: Job, result: Any) -> Frame:
 
 def _answer(job: Job) -> Reply:
     outcome = _outcome(job)
-    frame = _frame(job, outcome.result)
-    shown = answers.shown(outcome, answers.parts_of(outcome), _tone(outcome.result), frame)
-    return shown | _sliders(job.state.get(TEXT, ""), outcome.result)
+    result = outcome.result
+    parts = answers.parts_of(outcome, _verdict(result))
+    shown = answers.shown(outcome, parts, _tone(result), _frame(job, result))
+    return shown | _sliders(job.state.get(TEXT, ""), result)
 
 
 def _python(job: Job) -> Reply:

@@ -21,7 +21,7 @@ rough = 0.001
 1/sqrt(f) = -2 log10(rough/3.7 + 2.51/(Re sqrt(f)))
 0 < f < 1"""
 _THROW = """\
-# The two angles that reach a target
+# The angles that hit a target
 v = 20 m/s
 d = 30 m
 g = 9.81 m/s^2
@@ -29,16 +29,16 @@ v^2*sin(2θ) = g*d
 θ = ? [deg]
 0 < θ < 90°"""
 _REACTOR = """\
-# A cooled reactor has up to three steady states
+# A cooled reactor
 Tc = 300
 Tf = 350
-rate = 7.2e10*exp(-8750/T)*C
-1 - C = rate
-Tf - T + 209.2*rate = 2.092*(T - Tc)
+k(T) = 7.2e10*exp(-8750/T)
+1 - C = k(T)*C
+Tf - T + 209.2*k(T)*C = 2.092*(T - Tc)
 0 <= C <= 1
 250 <= T <= 600"""
 _POLES = """\
-# The poles of a loop, as its gain grows
+# The poles of a loop
 K = 2
 s*(s + 1)*(s + 2) + K = 0"""
 

@@ -12,7 +12,7 @@ const LIMITS = [
   { key: "phase-margin", label: "Phase margin ≥", unit: "°", ends: [20, 85] },
   { key: "gain-margin", label: "Gain margin ≥", unit: "×", ends: [1.5, 10] },
   { key: "settling", label: "Settling time ≤", unit: "s" },
-  { key: "bandwidth", label: "Bandwidth ≥", unit: "rad/s" },
+  { key: "bandwidth", label: "Bandwidth ≤", unit: "rad/s" },
 ];
 
 function rangeKey(limit) {

@@ -65,16 +65,20 @@ export class Picker {
     }
     this.#columns = columns;
     this.#hasTime = hasTime;
-    columns.forEach((column, place) => {
-      for (const choice of this.strips.children[place].querySelectorAll("input")) {
-        choice.checked = choice.value === column.role;
-      }
-    });
+    this.#showRoles();
     const advice = hasTime ? "Drag across a plot to fit that part alone." : "Say which column is the time.";
     const rest = notShown ? ` ${notShown} more columns are not shown: name them with --columns on the command line.` : "";
     byId("picker-note").textContent = columns.length ? advice + rest : "";
     byId("window").disabled = !hasTime;
     this.#draw();
+  }
+
+  #showRoles() {
+    this.#columns.forEach((column, place) => {
+      for (const choice of this.strips.children[place].querySelectorAll("input")) {
+        choice.checked = choice.value === column.role;
+      }
+    });
   }
 
   #newStrip(column, place) {
@@ -94,7 +98,7 @@ export class Picker {
     const former = this.#columns.find((column) => column.role === role);
     if (former) former.role = chosen.role;
     chosen.role = role;
-    this.#show({ columns: this.#columns, notShown: 0, hasTime: this.#hasTime });
+    this.#showRoles();
     const named = this.#columns.filter((column) => column.role).map((column) => `${column.role}=${column.reference}`);
     this.page.change({ columns: named.join(), ...(role === "time" ? { window: "" } : {}) });
   }

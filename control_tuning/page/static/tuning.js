@@ -28,8 +28,6 @@ function inOrder(charts) {
 }
 
 class TuningPage extends Page {
-  #stepLayouts = new Map();
-
   gains = new Gains(this);
   limits = new Limits(this);
   picker = new Picker(this);
@@ -48,7 +46,6 @@ class TuningPage extends Page {
   }
 
   forget() {
-    this.#stepLayouts.clear();
     for (const part of [this.gains, this.limits, this.picker, this.logFile]) part.clear();
   }
 
@@ -81,7 +78,6 @@ class TuningPage extends Page {
     byId("settings").textContent = reply.paste ?? "";
     byId("settings-card").hidden = !reply.paste;
     if (!this.jobs.isBusy) this.#showDials(reply); // otherwise they have moved on since
-    for (const chart of reply.charts) this.#stepLayouts.set(chart.key, chart.layout);
     this.gallery.show(inOrder([...reply.charts, ...(isUnstable ? this.#missingSteps(reply.charts) : [])]));
   }
 
@@ -108,7 +104,7 @@ class TuningPage extends Page {
       message: "Unstable: the response does not settle",
       legend: [],
       data: [],
-      layout: { ...(this.#stepLayouts.get(key) ?? noAxes), shapes: [], annotations: [] },
+      layout: { ...(this.gallery.previous(key)?.layout ?? noAxes), shapes: [], annotations: [] },
     }));
   }
 

@@ -75,12 +75,12 @@ class Parts(NamedTuple):
     body: list[Block]
 
 
-def parts_of(outcome: Outcome) -> Parts:
-    """The verdict is the first sentence. The reading is the formulas before it, or else the first block."""
+def parts_of(outcome: Outcome, verdict: str | None = None) -> Parts:
+    """The verdict is the first sentence, unless one is given. The reading is the first block's formulas."""
     blocks = blocks_of(outcome.result)
-    verdict = next((block for block in blocks if isinstance(block, str)), "")
-    opening = blocks[: blocks.index(verdict)] if verdict else blocks[:1]
-    reading: list[Block] = [block for block in opening if isinstance(block, Formulas)]
+    if verdict is None:
+        verdict = next((block for block in blocks if isinstance(block, str)), "")
+    reading: list[Block] = [block for block in blocks[:1] if isinstance(block, Formulas)]
     notes: list[Block] = [block for block in blocks if isinstance(block, Notes)]
     body = [block for block in blocks if block not in (*reading, verdict, *notes)]
     if outcome.shows_steps:

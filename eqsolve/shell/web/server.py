@@ -13,11 +13,12 @@ from aiohttp import web
 
 from eqsolve.core.errors import InputError
 from eqsolve.core.files import File
-from eqsolve.shell.web import guards, uploads
+from eqsolve.shell.web import guards
 from eqsolve.shell.web.crew import Crew
 from eqsolve.shell.web.pool import Message
 from eqsolve.shell.web.state import LOG, LOG_NAME
 from eqsolve.shell.web.tool import State, Tool
+from eqsolve.shell.web.uploads import Uploads
 
 _SHARED_FOLDER = Path(__file__).with_name("static")
 # Python's own table of types comes from the registry on Windows, where it is often wrong for scripts.
@@ -28,6 +29,10 @@ _CHUNK_BYTES = 2**20
 _SHUTDOWN_SECONDS = 0.1
 
 
+def _too_large(message: str) -> web.HTTPException:
+    return web.HTTPRequestEntityTooLarge(max_size=0, actual_size=0, text=message)
+
+
 def _checked_state(body: Any) -> State:
     if not (isinstance(body, dict) and all(isinstance(value, str) for value in body.values())):
         raise web.HTTPBadRequest(text="The request must be a JSON object of strings.")
@@ -36,7 +41,7 @@ def _checked_state(body: Any) -> State:
 
 class _Site:
     def __init__(self, tool: Tool, state: State, log: File | None, plotly: Path) -> None:
-        self.uploads = uploads.Uploads()
+        self.uploads = Uploads(tool.most_upload_bytes)
         self.crew = Crew(tool)
         own_files = [*_SHARED_FOLDER.iterdir(), *tool.folder.iterdir(), plotly]
         self._files = {path.name: path for path in own_files if path.suffix in _TYPES}
@@ -48,7 +53,7 @@ class _Site:
             "state": self._with_log(state, log) or examples[0]["state"],
             "examples": examples,
             "choices": tool.choices,
-            "mostUploadBytes": uploads.MOST_BYTES,
+            "mostUploadBytes": tool.most_upload_bytes,
         }
 
     def _with_log(self, state: State, log: File | None) -> State:
@@ -65,13 +70,11 @@ class _Site:
 
     async def upload(self, request: web.Request) -> web.Response:
         guards.require_type(request, "application/octet-stream")
-        size = request.content_length or 0
-        if size > uploads.MOST_BYTES:
-            raise web.HTTPRequestEntityTooLarge(uploads.MOST_BYTES, size, text=uploads.TOO_LARGE)
         try:
+            self.uploads.check_size(request.content_length or 0)
             digest = await self.uploads.add(request.content.iter_chunked(_CHUNK_BYTES))
         except InputError as error:
-            raise web.HTTPRequestEntityTooLarge(uploads.MOST_BYTES, size, text=str(error)) from None
+            raise _too_large(str(error)) from None
         except OSError as error:
             raise web.HTTPInsufficientStorage(text=f"The file cannot be kept: {error.strerror}.") from None
         return web.json_response({LOG: digest})
@@ -81,7 +84,7 @@ class _Site:
         try:
             state = _checked_state(json.loads(await request.read()))
         except web.HTTPRequestEntityTooLarge:
-            raise web.HTTPRequestEntityTooLarge(_MOST_JOB_BYTES, 0, text=_TOO_LONG) from None
+            raise _too_large(_TOO_LONG) from None
         except (ValueError, RecursionError):
             raise web.HTTPBadRequest(text="The request is not JSON.") from None
         log = None

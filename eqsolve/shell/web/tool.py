@@ -27,5 +27,6 @@ class Tool:
     tasks: str  # the module, for workers to import, that has `TASKS` and `warm_up`
     examples: Sequence[Example]
     choices: Mapping[str, Any] = field(default_factory=dict)  # for the page's menus
+    most_upload_bytes: int = 0
     # Whether plain Python may answer while the kernels are still being compiled.
     can_interpret: Callable[[State], bool] = lambda state: False

@@ -8,21 +8,23 @@ from pathlib import Path
 
 from eqsolve.core.errors import InputError
 
-MOST_BYTES = 200_000_000
-TOO_LARGE = f"The file is larger than the limit of {MOST_BYTES:,} bytes. Keep one test, or every tenth row."
-
 _MOST_KEPT = 8
 _DIGEST_LENGTH = 24
 
 
 class Uploads:
-    def __init__(self) -> None:
+    def __init__(self, most_bytes: int) -> None:
+        self._most_bytes = most_bytes
         self._folder = tempfile.TemporaryDirectory(prefix="eqsolve-", ignore_cleanup_errors=True)
         self._pinned: dict[str, Path] = {}
         self._recent: dict[str, Path] = {}  # the oldest comes first
 
     def _new_path(self) -> Path:
         return Path(self._folder.name, uuid.uuid4().hex)
+
+    def check_size(self, size: int) -> None:
+        if size > self._most_bytes:
+            raise InputError(f"The file is over the limit of {self._most_bytes:,} bytes. Cut it to the test.")
 
     def pin(self, data: bytes) -> str:
         """Keep a file until the server stops. Returns its digest."""
@@ -40,8 +42,7 @@ class Uploads:
                 async for chunk in chunks:
                     hashed.update(chunk)
                     file.write(chunk)
-                    if file.tell() > MOST_BYTES:
-                        raise InputError(TOO_LARGE)
+                    self.check_size(file.tell())
         except BaseException:
             path.unlink(missing_ok=True)
             raise

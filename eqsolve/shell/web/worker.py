@@ -76,7 +76,8 @@ def _refusal(error: InputError) -> dict[str, Any]:
     place = _PLACE.match(text)
     if place is None:
         return {"error": text}
-    return {"error": text, "line": int(place["line"]), "column": int(place["column"])}
+    without_excerpt = text.partition("\n")[0]  # the editor marks the place itself
+    return {"error": without_excerpt, "line": int(place["line"]), "column": int(place["column"])}
 
 
 def _answer(tasks: Mapping[str, Task], message: dict[str, Any], channel: _Channel) -> None:

@@ -63,7 +63,7 @@ class Scene:
     def axis(self, j: int, count: int, frame: tuple[float, float] | None) -> Axis:
         """Where to sample one unknown, and the scale of its axis.
 
-        A frame is kept while it suits the roots, so that they move in a series of pictures and the axes do not.
+        A frame is kept while it suits the roots, so that in a series of pictures only they move.
         """
         low, high = self.answer.region[self.answer.variables[j]]
         values = self.points[:, j]

@@ -31,6 +31,10 @@ export class Gallery {
     return this.#plots.get(key)?.chart;
   }
 
+  previous(key) {
+    return this.#previous.get(key);
+  }
+
   clear() {
     this.#previous.clear();
     this.show([]);
