@@ -6,7 +6,7 @@ import { Slider, endsAround, endsIn } from "./slider.js";
 const REACH = 2; // without ends of its own, a slider reaches this many times the figure
 const LIFTED = "inf";
 const DIGITS = 3;
-const LIMITS = [
+export const LIMITS = [
   { key: "ms", label: "Sensitivity Ms ≤", ends: [1.1, 3], hasDefault: true },
   { key: "overshoot", label: "Overshoot ≤", unit: "%", ends: [0, 50], hasDefault: true },
   { key: "phase-margin", label: "Phase margin ≥", unit: "°", ends: [20, 85] },
