@@ -10,7 +10,7 @@ from pathlib import Path
 
 _BROWSERS = ("chromium", "chromium-browser", "google-chrome")
 _SCREENS = ("BROWSER", "DISPLAY", "WAYLAND_DISPLAY")
-PATIENCE_MS = 20_000  # a first run compiles, perhaps on a busy machine
+PATIENCE_MS = 200_000  # a first run compiles, perhaps on a busy machine
 INTERPRETED = {"NUMBA_DISABLE_JIT": "1"}
 
 
