@@ -42,11 +42,15 @@ def thinned(x: Floats, y: Floats) -> tuple[Floats, Floats]:
     """A long curve keeps the lowest and the highest point of each stretch, so that no spike is lost."""
     if len(x) <= _MOST_POINTS or np.isnan(x).any():
         return x, y
-    kept = {0, len(x) - 1}
-    for bucket in np.array_split(np.flatnonzero(np.isfinite(y)), _BUCKETS):
-        if bucket.size:
-            kept |= {bucket[y[bucket].argmin()], bucket[y[bucket].argmax()]}
-    places = sorted(kept)
+    finite = np.flatnonzero(np.isfinite(y))
+    if not finite.size:
+        return x[finite], y[finite]
+    filled = np.pad(finite, (0, -finite.size % _BUCKETS), mode="edge")
+    buckets = filled.reshape(_BUCKETS, -1)
+    rows = np.arange(_BUCKETS)
+    lowest = buckets[rows, y[buckets].argmin(axis=1)]
+    highest = buckets[rows, y[buckets].argmax(axis=1)]
+    places = np.unique([0, *lowest, *highest, len(x) - 1])
     return x[places], y[places]
 
 
