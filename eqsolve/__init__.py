@@ -1,4 +1,4 @@
-"""The real roots of nonlinear systems typed as on paper, with a true statement of what was proved."""
+"""The roots of nonlinear systems typed as on paper, with a true statement of what was proved."""
 
 import lazy_loader
 

@@ -7,11 +7,13 @@ import shlex
 import shutil
 import subprocess
 import sys
+from urllib.request import urlopen
 
 import matplotlib.pyplot as plt
 import pytest
 from IPython.core.formatters import DisplayFormatter
 from IPython.core.interactiveshell import InteractiveShell
+from live import INTERPRETED, serving
 from support import ROOT
 
 import eqsolve
@@ -20,6 +22,7 @@ from eqsolve.cli import main as solver
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 COMMANDS = {"eqsolve": solver, "pidtune": pidtune}
+PACKAGES = {"eqsolve": "eqsolve", "pidtune": "control_tuning"}
 NUMBER = r"-?\d+\.?\d*(?:e[-+]?\d+)?"
 
 
@@ -41,7 +44,10 @@ def execute(line, run):
     output = ""
     for part in line.split(" && "):
         program, *arguments = shlex.split(part, comments=True)
-        if program in COMMANDS:
+        if "--serve" in arguments:
+            with serving(PACKAGES[program], *arguments, **INTERPRETED) as address, urlopen(address) as page:
+                assert f"<title>{program}" in page.read().decode()
+        elif program in COMMANDS:
             status, output, errors = run(COMMANDS[program], *arguments)
             assert status == ("# exit status 1" in part) and output, (part, errors)
         elif program == "python" and arguments[0].startswith("examples/"):
@@ -87,6 +93,11 @@ def test_links_lead_somewhere(page):
         if anchor:
             headings = re.findall(r"^#+ (.*)", target.read_text("utf-8"), re.M)
             assert anchor in [re.sub(r"[^\w -]", "", text).lower().replace(" ", "-") for text in headings]
+
+
+def test_the_reference_is_that_of_the_docstrings():
+    written = runpy.run_path(str(ROOT / "docs" / "reference.py"))["page"]() + "\n"
+    assert (ROOT / "docs" / "reference.md").read_text("utf-8") == written
 
 
 def test_the_awkward_cases_are_as_documented():

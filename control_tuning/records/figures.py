@@ -14,7 +14,7 @@ from eqsolve.core.arrays import Floats
 
 
 class Response(NamedTuple):
-    """A simulated step response, measured from the operating point."""
+    """A simulated step response, from the operating point: the arrays `time`, `output` and `control`."""
 
     time: Floats
     output: Floats

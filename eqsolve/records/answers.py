@@ -16,7 +16,7 @@ def with_unit(name: str, units: Mapping[str, str]) -> str:
 
 
 class Status(StrEnum):
-    """The outcome of `solve`. Each member equals its string."""
+    """The outcome of `solve`. Each member equals its string: "solved", "no-root" or "not-found"."""
 
     SOLVED = "solved"
     NO_ROOT = "no-root"  # proved, for the region

@@ -9,7 +9,10 @@ from playwright.sync_api import expect
 
 from eqsolve.cli import main
 
-ENDLESS = {"text": "tan(1/x) = x*y\nsin(1/y) = x\n0 < x < 1\n0 < y < 1", "more": "--time-limit 1000"}
+ENDLESS = {
+    "text": "tan(1/x)*cos(1/x) = 2 + x*y\nsin(1/y) = x\n0 < x < 1\n0 < y < 1",
+    "more": "--time-limit 1000",
+}
 
 
 @pytest.fixture(scope="module")
