@@ -56,26 +56,30 @@ def _table(heading: str, rows: list[str]) -> Iterator[str]:
         yield "\n".join([f"| {heading} | Type | Meaning |", "|---|---|---|", *rows])
 
 
-def _described(thing: Any) -> Iterator[str]:
-    """The paragraphs and tables of one docstring."""
-    docstring = _docstring(thing)
-    yield from map(_prose, re.split(r"\n\n+", docstring.description or ""))
-    for kind, heading in (("param", "Argument"), ("attribute", "Attribute")):
-        yield from _table(heading, [_row(each) for each in docstring.params if each.args[0] == kind])
+def _outcomes(docstring: Docstring) -> Iterator[str]:
     if returned := docstring.returns:
         yield f"Returns `{returned.type_name}`. {_prose(returned.description)}".strip()
     for raised in docstring.raises:
         yield f"Raises `{raised.type_name}`. {_prose(raised.description)}"
 
 
+def _described(thing: Any) -> Iterator[str]:
+    """The paragraphs and tables of one docstring."""
+    docstring = _docstring(thing)
+    yield from map(_prose, re.split(r"\n\n+", docstring.description or ""))
+    for kind, heading in (("param", "Argument"), ("attribute", "Attribute")):
+        yield from _table(heading, [_row(each) for each in docstring.params if each.args[0] == kind])
+    yield from _outcomes(docstring)
+
+
 def _own_members(owner: type) -> Iterator[tuple[str, Any]]:
-    """Its documented properties and methods, less those of built-in types and those that all results share."""
+    """Its properties and methods, less those of built-in types and those that all results share."""
     packages = [module.__name__ for module in MODULES]
     for base in owner.__mro__:
         if base.__module__.partition(".")[0] in packages:
             for name, member in vars(base).items():
-                is_documented = inspect.isfunction(member) or isinstance(member, property | cached_property)
-                if is_documented and not name.startswith("_") and name not in SHARED_METHODS:
+                is_member = inspect.isfunction(member) or isinstance(member, property | cached_property)
+                if is_member and not name.startswith("_") and name not in SHARED_METHODS:
                     yield name, getattr(owner, name)
 
 
@@ -86,9 +90,7 @@ def _members(owner: type) -> Iterator[str]:
         docstring = _docstring(member)
         sentences = [docstring.description]
         sentences += [f"`{each.arg_name}`: {each.description}" for each in docstring.params]
-        sentences += [
-            f"Returns `{each.type_name}`. {each.description or ''}" for each in docstring.many_returns
-        ]
+        sentences += _outcomes(docstring)
         items.append(f"- {title}: {_prose(' '.join(filter(None, sentences)))}")
     if items:
         yield "\n".join(items)

@@ -10,7 +10,7 @@ from playwright.sync_api import expect
 from eqsolve.cli import main
 
 ENDLESS = {
-    "text": "tan(1/x)*cos(1/x) = 2 + x*y\nsin(1/y) = x\n0 < x < 1\n0 < y < 1",
+    "text": "tan(1/x)*cos(1/x) = 2 + x*y; sin(1/y) = x; 0 < x, y < 1",
     "more": "--time-limit 1000",
 }
 
