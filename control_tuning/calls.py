@@ -5,7 +5,7 @@ import dataclasses
 from typing import Any
 
 import control_tuning
-from control_tuning.flags import LIMITS, flag_of
+from control_tuning.flags import LIMITS, LOG_OPTIONS, flag_of
 from eqsolve.core.errors import InputError, real
 from eqsolve.core.files import check_target
 from eqsolve.shell.command import given
@@ -14,7 +14,6 @@ _LOOP = ("preset", "controller", "cost", "delay", "sample_time", "limit", "anti_
 _LAW = ("also", "form", "span", "derivative_on")
 _WEIGHTED = ("weights", "box", "horizon", "penalty")
 _SEARCH = ("filter", "setpoint_weights", "polish", "rng", "runs", "workers")
-_DATA = ("columns", "model", "input_before", "time_unit", "interval", "input_step", "window", "logged_gains")
 
 
 def _parallel_gains(values: list[Any], ratio: float | None) -> "control_tuning.PID":
@@ -49,7 +48,7 @@ def check(arguments: argparse.Namespace) -> None:
         )
     if arguments.data is not None and (arguments.plant or arguments.preset):
         raise InputError("Give a plant, a preset or --data, but only one of them.")
-    if arguments.data is None and (stray := given(arguments, *_DATA)):
+    if arguments.data is None and (stray := given(arguments, *LOG_OPTIONS)):
         raise InputError(f"{flag_of(next(iter(stray)))} goes with --data FILE. Add it, or leave this out.")
     if arguments.export is not None:
         check_target(arguments.export, (".c", ".h", ".py"))
@@ -73,7 +72,7 @@ def _search_keywords(arguments: argparse.Namespace) -> dict[str, Any]:
 
 
 def fit_keywords(arguments: argparse.Namespace) -> dict[str, Any]:
-    return given(arguments, *_DATA)
+    return given(arguments, *LOG_OPTIONS)
 
 
 def result_for(plant: Any, arguments: argparse.Namespace) -> tuple[Any, bool]:

@@ -20,6 +20,10 @@ examples:
   pidtune "exp(-2s)/(10s+1)" --serve                  a live page, with sliders
 
 Finds PID gains for a plant, with exact dead time and limits on robustness."""
+LOG_OPTIONS = (
+    *("columns", "model", "input_before", "time_unit", "interval"),
+    *("input_step", "window", "logged_gains"),
+)
 LIMITS = {
     "ms": "peak sensitivity (1.6)",
     "mt": "peak complementary sensitivity",

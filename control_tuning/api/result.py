@@ -200,3 +200,7 @@ class Tuning(Figures, Displayed):
 def verdict_of(tuning: Tuning) -> Verdict:
     """The record behind a result, with its coded notes."""
     return tuning._verdict
+
+
+def cautions_of(tuning: Tuning) -> list[str]:
+    return summary.cautions(tuning._task, tuning._verdict)

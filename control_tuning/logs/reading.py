@@ -55,6 +55,9 @@ def _choice(values: Values, request: Request) -> columns.Choice:
 
 
 def _doubts_on_time(values: Values, index: int, unit: str) -> list[Note]:
+    own_unit = None if values.is_stamped(index) else values.unit_in_log(index)
+    if own_unit and own_unit != unit:
+        return [logs.TimeUnitOverridden(unit, own_unit)]
     step = values.whole_step(index) if unit == "s" else None
     if step and step >= _LIKE_MILLISECONDS:
         return [logs.MayBeMilliseconds(step)]

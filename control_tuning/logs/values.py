@@ -74,8 +74,11 @@ class Values:
     def has_stated_unit(self) -> bool:
         return self._time_unit is not None
 
+    def unit_in_log(self, index: int) -> str | None:
+        return headings.time_unit(f"{self.table.names[index]} {self._numbers(index).unit}")
+
     def _unit_said(self, index: int) -> str | None:
-        return self._time_unit or headings.time_unit(f"{self.table.names[index]} {self._numbers(index).unit}")
+        return self._time_unit or self.unit_in_log(index)
 
     def whole_step(self, index: int) -> float | None:
         """The usual step of times that are whole numbers in no stated unit."""

@@ -5,7 +5,7 @@ import functools
 from typing import Any
 
 from control_tuning import Comparison, Fit, Tuning, calls
-from control_tuning.assess.advice import FRAGILE_MS
+from control_tuning.api.result import cautions_of
 from control_tuning.model.forms import FILTERS, FORMS, PARALLEL
 from control_tuning.page import dials, logs
 from control_tuning.page.tool import TOOL
@@ -56,7 +56,7 @@ def _tone(result: Any) -> Tone:
     if isinstance(result, Tuning):
         if not result.stable:
             return Tone.DANGER
-        return Tone.GOOD if result.feasible and result.ms <= FRAGILE_MS else Tone.PARTIAL
+        return Tone.GOOD if result.feasible and not cautions_of(result) else Tone.PARTIAL
     return Tone.PARTIAL if isinstance(result, Fit) else Tone.PLAIN
 
 

@@ -4,8 +4,9 @@ import math
 import random
 from pathlib import Path
 
-from control_tuning.flags import make_parser
+from control_tuning.flags import LOG_OPTIONS, flag_of, make_parser
 from control_tuning.logs.formats.sources import MOST_BYTES
+from control_tuning.logs.headings import SECONDS
 from control_tuning.model.forms import FORMS
 from eqsolve.core.files import File
 from eqsolve.shell.web.state import TEXT
@@ -30,7 +31,7 @@ def _simulated_heater() -> File:
 TOOL = Tool(
     port=8751,
     make_parser=make_parser,
-    controls=(*_LAW, *_LIMITS, "gains", "compare", "columns", "window", "model"),
+    controls=(*_LAW, *_LIMITS, "gains", "compare", "columns", "window", "model", "time-unit"),
     folder=Path(__file__).with_name("static"),
     tasks="control_tuning.page.tasks",
     examples=(
@@ -42,6 +43,6 @@ TOOL = Tool(
         Example("An Arduino and a motor", {TEXT: "12/((0.8s + 1)(0.2s + 1))", "form": "arduino"}),
         Example("A heater's step test (simulated)", {"sample-time": "1"}, _simulated_heater()),
     ),
-    choices={"forms": list(FORMS)},
+    choices={"forms": list(FORMS), "timeUnits": list(SECONDS), "logFlags": list(map(flag_of, LOG_OPTIONS))},
     most_upload_bytes=MOST_BYTES,
 )

@@ -83,6 +83,12 @@ class MayBeMilliseconds(Note):
     step: float
 
 
+@dataclass(frozen=True)
+class TimeUnitOverridden(Note):
+    stated: str
+    in_log: str
+
+
 class MayBeRowNumbers(Note):
     """The times are 0, 1, 2 and so on, under no heading."""
 

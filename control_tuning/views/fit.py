@@ -36,6 +36,11 @@ def in_words(note: Note) -> str:
                 f"The times are whole numbers about {step:g} apart, with no unit. "
                 "If they are milliseconds, add --time-unit ms."
             )
+        case logs.TimeUnitOverridden(stated, in_log):
+            return (
+                f"The log gives its times in {in_log}, but --time-unit says {stated}. "
+                "If the log is right, leave that option out: the model and the gains are far off."
+            )
         case logs.MayBeRowNumbers():
             return "The times go up by 1 in each row. If they only count rows, give --interval SECONDS."
         case logs.RowsThinned(stride):

@@ -9,6 +9,8 @@ from control_tuning.assess.task import Task
 from control_tuning.model.controller import KD, KI, KP, PID
 from control_tuning.model.limits import Limit
 from control_tuning.records.figures import Figures, by_name
+from control_tuning.records.logs import MayBeMilliseconds, TimeUnitOverridden
+from control_tuning.records.notes import Fragile
 from control_tuning.records.verdict import SearchRecord, Verdict
 from control_tuning.views import devices, fit, plants
 from control_tuning.views.formulas import has_weights, loop_formulas
@@ -19,6 +21,11 @@ from eqsolve.present.blocks import Block, Cell, Notes, Table, shown, thinned
 FIGURE_DIGITS = 4
 EXACT_DIGITS = 8  # for a cost that is a plain sum, and for watching a search converge
 _GAIN_DIGITS = 6
+_CAUTIONS = {
+    Fragile: "The loop is fragile.",
+    MayBeMilliseconds: "The log's times may be milliseconds: see the notes.",
+    TimeUnitOverridden: "The log's own unit of time is overridden: see the notes.",
+}
 
 
 class _Shown(NamedTuple):
@@ -130,6 +137,12 @@ def _effort(search: SearchRecord, cost: Cost, value: float) -> str:
     return f"In {search.evaluations:,} evaluations, {who} {outcome}."
 
 
+def cautions(task: Task, verdict: Verdict) -> list[str]:
+    """Why a stable loop within its limits may still be unsafe."""
+    noted = {type(note) for note in (*verdict.notes, *(task.fit.notes if task.fit else ()))}
+    return [text for kind, text in _CAUTIONS.items() if kind in noted]
+
+
 def _headline(task: Task, verdict: Verdict) -> str:
     found = verdict.found
     if found.gains is None:
@@ -140,9 +153,8 @@ def _headline(task: Task, verdict: Verdict) -> str:
             "and its Ms and margins are no sign of safety."
         )
     state = "Stable." if verdict.feasible else "Stable, but NOT within the limits: see the notes."
-    if verdict.search:
-        return f"{state} {_effort(verdict.search, task.cost, found.cost)}"
-    return state
+    effort = [_effort(verdict.search, task.cost, found.cost)] if verdict.search else []
+    return " ".join([state, *cautions(task, verdict), *effort])
 
 
 def _terms_table(cost: HorizonCost, terms: dict[str, float], total: float, checked: float | None) -> Table:

@@ -66,6 +66,9 @@ def test_a_slider_moves_the_roots_and_a_reload_restores_them(visit):
     assert [x * x for x in branches["y"]] == pytest.approx(branches["x"]) and max(branches["x"]) == 20
     assert page.get_by_label("k: value").input_value() == "4.2"
 
+    enter(page, "Equations", "k = 0.004; x^2 = k")
+    assert page.get_by_label("k: highest").input_value() == "0.01"  # the old range has no step so fine
+
 
 def test_an_error_is_marked_in_place_and_text_stays_text(visit):
     page = visit()
@@ -85,6 +88,7 @@ def test_a_long_job_can_be_cancelled_and_holds_up_no_other(visit, address):
     page = visit({"text": "x = 1", "more": ENDLESS["more"]})
     page.fill("#text", ENDLESS["text"])
     expect(page.locator("#progress")).to_be_visible()
+    assert page.get_by_role("button", name="CSV table").is_disabled()  # it would be that of x = 1
     page.get_by_role("button", name="Cancel").click()
     assert settle(page) == "cancelled"
 

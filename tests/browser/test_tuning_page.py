@@ -60,6 +60,12 @@ def test_a_limit_retunes_and_the_code_is_that_of_the_command(visit, run, tmp_pat
     settle(page)
     assert tile(page, "Sensitivity") == "1.39"
 
+    enter(page, "Sensitivity Ms ≤: value", "inf")
+    assert "--ms inf" in page.inner_text("#command")
+    enter(page, "Sensitivity Ms ≤: value", "")
+    assert page.get_by_label("Sensitivity Ms ≤: value").input_value() == "1.6"  # the default
+    enter(page, "Sensitivity Ms ≤: value", "1.39")
+
     page.select_option("#form", "arduino")
     enter(page, "Sample time", "0.1")
     assert "pid.SetSampleTime(100);" in page.inner_text("#settings")
@@ -96,8 +102,21 @@ def test_a_log_is_uploaded_and_its_columns_and_window_are_picked(visit, tmp_path
     assert max(traces(page, "fit-0")["measured"]["x"]) < 135
     assert fit()["gain"] == pytest.approx(5, rel=0.01)
 
+    page.get_by_role("button", name="Whole log").click()
+    page.fill("#window-start", "2")
+    page.click("#window-end")
+    page.keyboard.type("150\n")
+    settle(page)
+    assert "--window 2,150" in page.inner_text("#command")
+
+    page.get_by_text("More options").click()
+    enter(page, "More options", "--input-before 0 --seed 3")
+    page.set_input_files("#file", path)
+    expect(page.locator("#more")).to_have_value("--seed 3")  # the rest was about the last log
+    settle(page)
+
     # On another machine, the link gives the fitted plant.
-    expect(page).to_have_url(re.compile("fitted=[45]"))
+    expect(page).to_have_url(re.compile("fitted=[12]"))
     page.goto(re.sub("log=\\w+", "log=0", page.url))
     expect(page.locator("#log-note")).to_contain_text("An address holds no file")
-    assert settle(page) == "answered" and page.input_value("#text").startswith(("4.9", "5.0"))
+    assert settle(page) == "answered" and page.input_value("#text").startswith(("1.9", "2.0"))

@@ -19,11 +19,11 @@ LINKS = [
         TUNING,
         "text=1%2Fs&controller=pi&form=arduino&sample-time=0.1&ms=1.4&overshoot=5&phase-margin=50"
         "&gain-margin=3&settling=9&bandwidth=2&gains=1%2C2&compare=on"
-        "&columns=1%2C2%2C3&window=0%2C9&model=fopdt",
+        "&columns=1%2C2%2C3&window=0%2C9&model=fopdt&time-unit=ms",
         "1/s",
         "--controller=pi --form=arduino --sample-time=0.1 --ms=1.4 --overshoot=5 --phase-margin=50 "
         "--gain-margin=3 --settling=9 --bandwidth=2 --gains=1,2 --compare --columns=1,2,3 --window=0,9 "
-        "--model=fopdt",
+        "--model=fopdt --time-unit=ms",
     ),
 ]
 

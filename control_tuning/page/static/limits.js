@@ -1,7 +1,7 @@
-// The sliders of the limits. Moving one tunes the loop again; emptying its field lifts the limit.
+// The sliders of the limits. Moving one tunes the loop again; an empty field gives the default.
 
 import { byId } from "./dom.js";
-import { Slider, endsAround, endsIn } from "./slider.js";
+import { Slider, endsAround, endsIn, showNumber } from "./slider.js";
 
 const REACH = 2; // without ends of its own, a slider reaches this many times the figure
 const LIFTED = "inf";
@@ -12,7 +12,7 @@ export const LIMITS = [
   { key: "phase-margin", label: "Phase margin ≥", unit: "°", ends: [20, 85] },
   { key: "gain-margin", label: "Gain margin ≥", unit: "×", ends: [1.5, 10] },
   { key: "settling", label: "Settling time ≤", unit: "s" },
-  { key: "bandwidth", label: "Bandwidth ≤", unit: "rad/s" },
+  { key: "bandwidth", label: "Bandwidth ≤", unit: "rad/s", hasDefault: true },
 ];
 
 function rangeKey(limit) {
@@ -49,6 +49,7 @@ export class Limits {
       const size = value ?? reached;
       if (ends || size || !slider.ends) slider.setEnds(ends ?? endsAround(size || 1, REACH));
       slider.show(value, reached ?? slider.ends[1]);
+      if (this.page.state[limit.key] === LIFTED) showNumber(slider.field, LIFTED);
       slider.element.classList.toggle("binds", binds);
       const figure = reached === null ? "" : `is ${Number(reached.toPrecision(DIGITS))}`;
       slider.extra.textContent = binds ? "binds" : figure;
@@ -60,11 +61,12 @@ export class Limits {
     const slider = new Slider({
       label: limit.label,
       unit: limit.unit,
+      words: limit.hasDefault ? ["", LIFTED] : [""],
       onMove: (value, continues) => {
         retune({ [limit.key]: String(value), [rangeKey(limit)]: slider.ends.join() }, { continues });
       },
       onEnds: (ends) => this.page.keep({ [rangeKey(limit)]: ends.join() }),
-      onClear: () => retune({ [limit.key]: limit.hasDefault ? LIFTED : "" }),
+      onWord: (word) => retune({ [limit.key]: word }),
     });
     slider.field.placeholder = "none";
     return slider;

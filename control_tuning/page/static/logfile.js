@@ -5,8 +5,8 @@ import { post } from "./jobs.js";
 
 const MEGABYTE = 1e6;
 
-// Every key that belongs to one log, emptied.
-export const NO_LOG = { log: "", "log-name": "", columns: "", window: "", model: "", fitted: "" };
+const LOG_KEYS = ["log", "log-name", "columns", "window", "model", "time-unit", "fitted"];
+const OPTION_VALUE = String.raw`(=|\s+)("[^"]*"|'[^']*'|\S+)`;
 
 function holdsFiles(event) {
   return event.dataTransfer.types.includes("Files");
@@ -15,8 +15,9 @@ function holdsFiles(event) {
 export class LogFile {
   #upload = null;
 
-  constructor(page, mostBytes) {
+  constructor(page, mostBytes, flags) {
     this.page = page;
+    this.ownOptions = new RegExp(`(${flags.join("|")})${OPTION_VALUE}`, "g");
     this.mostBytes = mostBytes;
     const chooser = byId("file");
     byId("choose-log").onclick = () => chooser.click();
@@ -33,6 +34,14 @@ export class LogFile {
   clear() {
     this.#upload?.abort();
     byId("log-note").textContent = "";
+  }
+
+  // The changes that take back all that was said about the open log. None of it is true of the next.
+  closed() {
+    const { log, more = "" } = this.page.state;
+    if (!log) return {};
+    const emptied = Object.fromEntries(LOG_KEYS.map((key) => [key, ""]));
+    return { ...emptied, more: more.replace(this.ownOptions, "").trim() };
   }
 
   #hover(event) {
@@ -60,7 +69,7 @@ export class LogFile {
     try {
       const response = await post("/upload", "application/octet-stream", file, upload.signal);
       const { log } = await response.json();
-      this.page.beginPlant({ ...NO_LOG, log, "log-name": file.name });
+      this.page.beginPlant({ ...this.closed(), log, "log-name": file.name });
     } catch (failure) {
       if (!upload.signal.aborted) note.textContent = failure.message;
     }

@@ -3,12 +3,13 @@
 import { byId, element } from "./dom.js";
 import { Newest } from "./jobs.js";
 import { CONFIG, styled } from "./plot.js";
-import { endsIn, numberIn, showNumber } from "./slider.js";
+import { numberIn, showNumber } from "./slider.js";
 
 const ROLES = ["time", "input", "output"];
-const KEYS = ["log", "log-name", "columns", "more"]; // what the strips depend on
+const KEYS = ["log", "log-name", "columns", "time-unit", "more"]; // what the strips depend on
 const MARGIN = { l: 52, r: 10, t: 4, b: 22 };
 const OUTSIDE = { type: "rect", yref: "paper", y0: 0, y1: 1, fillcolor: "#5a6573", opacity: 0.22, line: { width: 0 } };
+const WHOLE_LOG = ["0", "inf"]; // what an empty field stands for, at each end
 const PARTS_OF_A_LOG = 1000; // a dragged end is rounded to about one of these
 
 function roundedTo(value, span) {
@@ -53,7 +54,10 @@ export class Picker {
   #showWindow() {
     this.shownWindow = this.page.state.window;
     const ends = this.shownWindow?.split(",") ?? [];
-    this.fields.forEach((field, place) => showNumber(field, ends[place] ?? ""));
+    this.fields.forEach((field, place) => {
+      const end = ends[place] ?? WHOLE_LOG[place];
+      if (end !== (field.value || WHOLE_LOG[place])) showNumber(field, end === WHOLE_LOG[place] ? "" : end);
+    });
     this.#draw();
   }
 
@@ -109,14 +113,16 @@ export class Picker {
 
   #draw() {
     if (!this.strips.clientWidth) return;
-    const ends = endsIn(this.page.state.window);
+    const [start, end] = (this.page.state.window ?? "").split(",").map(Number);
     this.#areas().forEach((area, place) => {
       const { data, layout: given } = this.#columns[place].chart;
       const layout = styled(given, area, MARGIN);
       const [first, last] = layout.xaxis.range ?? [0, 1];
       Object.assign(layout.yaxis, { fixedrange: true, nticks: 4 });
       layout.xaxis.fixedrange = !this.#hasTime;
-      layout.shapes = ends ? [{ ...OUTSIDE, x0: first, x1: ends[0] }, { ...OUTSIDE, x0: ends[1], x1: last }] : [];
+      layout.shapes = [];
+      if (start > 0) layout.shapes.push({ ...OUTSIDE, x0: first, x1: start });
+      if (end < last) layout.shapes.push({ ...OUTSIDE, x0: end, x1: last });
       Plotly.react(area, data, layout, { ...CONFIG, showAxisDragHandles: false });
       area.removeAllListeners("plotly_relayout");
       area.on("plotly_relayout", () => this.#dragWindow(area.layout.xaxis.range, last - first));
@@ -131,9 +137,7 @@ export class Picker {
 
   #typeWindow() {
     if (this.fields.every((field) => !field.value.trim())) return this.page.change({ window: "" });
-    const whole = this.#columns[0].chart.layout.xaxis.range;
-    const span = whole[1] - whole[0];
-    const ends = this.fields.map((field, place) => (field.value.trim() ? numberIn(field) : roundedTo(whole[place], span)));
+    const ends = this.fields.map((field, place) => (field.value.trim() ? numberIn(field) : WHOLE_LOG[place]));
     if (!ends.includes(null)) this.page.change({ window: ends.join() });
   }
 }

@@ -3,7 +3,7 @@
 import { byId, element } from "./dom.js";
 import { Gains } from "./gains.js";
 import { Limits } from "./limits.js";
-import { LogFile, NO_LOG } from "./logfile.js";
+import { LogFile } from "./logfile.js";
 import { Page } from "./page.js";
 import { Picker } from "./picker.js";
 
@@ -33,9 +33,10 @@ class TuningPage extends Page {
   picker = new Picker(this);
 
   open({ choices, mostUploadBytes }) {
-    this.logFile = new LogFile(this, mostUploadBytes);
+    this.logFile = new LogFile(this, mostUploadBytes, choices.logFlags);
     const [usual, ...others] = choices.forms;
     byId("form").append(new Option(usual, ""), ...others.map((form) => new Option(form)));
+    byId("time-unit").append(...choices.timeUnits.map((unit) => new Option(unit)));
     byId("close-log").onclick = () => this.#leaveLog();
   }
 
@@ -58,6 +59,7 @@ class TuningPage extends Page {
   }
 
   changesFor(key, value) {
+    if (key === "time-unit") return { [key]: value, window: "" }; // which was in other seconds
     if (!RETUNING_KEYS.includes(key)) return { [key]: value };
     this.gains.suspend();
     return { [key]: value, ...this.gains.released() };
@@ -109,7 +111,7 @@ class TuningPage extends Page {
   }
 
   #leaveLog() {
-    this.load({ ...this.state, ...NO_LOG, text: this.state.fitted ?? this.state.text ?? "" });
+    this.load({ ...this.state, ...this.logFile.closed(), text: this.state.fitted ?? this.state.text ?? "" });
   }
 }
 

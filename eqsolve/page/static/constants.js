@@ -40,6 +40,7 @@ export class Constants {
   showAnswer({ pieces, sliders }) {
     if (pieces.join("") !== this.page.state.text) return; // a slider has moved on since
     this.#pieces = pieces;
+    for (const row of this.#rows) this.#dropUnfitRange(row, sliders);
     const outline = (constants) => JSON.stringify(constants.map(({ name, unit, isWhole }) => [name, unit, isWhole]));
     if (outline(sliders) !== outline(this.#rows.map((row) => row.constant))) {
       this.#rows = sliders.map((constant, place) => this.#newRow(constant, place));
@@ -47,6 +48,13 @@ export class Constants {
     }
     this.#rows.forEach((row, place) => this.#showRow(row, sliders[place]));
     this.showInputs();
+  }
+
+  // Another problem may have been typed, with the same names.
+  #dropUnfitRange({ constant: old, slider }, constants) {
+    const now = constants.find(({ name, unit }) => name === old.name && unit === old.unit);
+    const isUnfit = !now || (now.value !== slider.value && slider.isTooCoarseFor(now.value));
+    if (isUnfit) this.page.keep({ [rangeKey(old.name)]: "" });
   }
 
   #newRow(constant, place) {

@@ -1,4 +1,5 @@
 import json
+import math
 import shlex
 
 import pytest
@@ -7,7 +8,7 @@ from control_tuning.cli import main
 from control_tuning.model.forms import FORMS
 from control_tuning.page.tasks import TASKS
 from control_tuning.page.tool import TOOL
-from eqsolve.shell.web.answers import Job
+from eqsolve.shell.web.answers import Job, Upload
 
 PLANT = "2exp(-2s)/(10s+1)"
 
@@ -41,6 +42,21 @@ def test_the_page_and_the_command_agree(run):
 )
 def test_the_verdict_of_three_lags_whose_critical_gain_is_8(state, tone):
     assert ask(text="1/(s+1)^3", **state)["verdict"]["tone"] == tone
+
+
+@pytest.mark.parametrize(
+    ("heading", "unit", "caution"),
+    [("time", "", "may be milliseconds"), ("time (s)", "ms", "overridden"), ("time (ms)", "ms", None)],
+)
+def test_a_doubtful_unit_of_time_is_in_the_verdict(tmp_path, heading, unit, caution):
+    rows = [f"{10 * k},{int(k >= 10)},{-math.expm1(-max(k - 13, 0) / 15):.3f}" for k in range(120)]
+    path = tmp_path / "log.csv"
+    path.write_text("\n".join([f"{heading},input,output", *rows]))
+    verdict = TASKS["answer"](Job({"time-unit": unit, "gains": "1"}, Upload(path, path.name)))["verdict"]
+    if caution:
+        assert caution in verdict["text"] and verdict["tone"] == "partial"
+    else:
+        assert verdict == {"text": "Stable.", "tone": "good"}
 
 
 def test_a_comparison_names_the_unstable_rules():

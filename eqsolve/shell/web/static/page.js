@@ -65,7 +65,7 @@ export class Page {
     if (!continues) this.beginGesture();
     this.showInputs();
     clearTimeout(this.#typingTimer);
-    document.body.dataset.status = "waiting";
+    this.#setStatus("waiting");
     if (!isTyped) return this.#ask();
     this.jobs.cancel();
     this.#typingTimer = setTimeout(() => this.#ask(), TYPING_PAUSE_MS);
@@ -103,8 +103,15 @@ export class Page {
     this.banner.stopWork();
     this.banner.say(text, tone);
     byId("error").textContent = status === "failed" ? text : "";
-    byId("takeaway").disabled = status !== "answered";
     document.body.classList.toggle("stale", status !== "answered");
+    this.#setStatus(status);
+  }
+
+  // Nothing can be taken away that belongs to other inputs than those on the screen.
+  #setStatus(status) {
+    for (const button of document.querySelectorAll("[data-download], [data-copy]")) {
+      button.disabled = status !== "answered";
+    }
     document.body.dataset.status = status;
   }
 

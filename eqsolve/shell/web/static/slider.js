@@ -4,6 +4,7 @@ import { element } from "./dom.js";
 
 const STEPS = 100; // at least; a step is rounded down to 1, 2 or 5 times a power of ten
 const DIGITS = 12; // enough to hide the rounding of binary fractions
+const SMALLEST_PLAIN = 1e-3; // more leading zeros would not fit in a field
 const NUMBER = /^[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?$/i;
 
 function tidy(value) {
@@ -35,6 +36,10 @@ export function endsIn(text) {
   return ends.length === 2 && ends.every(Number.isFinite) && ends[0] < ends[1] ? ends : null;
 }
 
+function compact(value) {
+  return value && Math.abs(value) < SMALLEST_PLAIN ? value.toExponential() : (value ?? "");
+}
+
 export function numberField(label, className = "number") {
   return element("input", { type: "text", ariaLabel: label, className, spellcheck: false, autocomplete: "off" });
 }
@@ -56,9 +61,9 @@ export class Slider {
   #isDragged = false;
 
   // onMove(value, continues): `continues` holds from the second move of a drag on.
-  // onClear, where it is given, lets the field be emptied.
-  constructor({ label, unit = "", isWhole = false, onMove, onEnds, onClear }) {
-    Object.assign(this, { isWhole, onMove, onEnds, onClear, ends: null, value: null });
+  // onWord(word) gets any of `words` that is typed in place of a number.
+  constructor({ label, unit = "", isWhole = false, words = [], onMove, onEnds, onWord }) {
+    Object.assign(this, { isWhole, words, onMove, onEnds, onWord, ends: null, value: null });
     this.field = numberField(`${label}: value`);
     this.track = element("input", { type: "range", ariaLabel: label });
     this.low = numberField(`${label}: lowest`, "end");
@@ -78,6 +83,10 @@ export class Slider {
     return this.ends !== null && this.ends[0] <= value && value <= this.ends[1];
   }
 
+  isTooCoarseFor(value) {
+    return value !== 0 && Math.abs(value) < (this.ends[1] - this.ends[0]) / STEPS;
+  }
+
   setEnds([low, high]) {
     if (low === this.ends?.[0] && high === this.ends[1]) return;
     this.ends = [low, high];
@@ -93,7 +102,7 @@ export class Slider {
     if (this.#isDragged) return;
     const isBeingTyped = document.activeElement === this.field && value === this.value;
     this.value = value;
-    if (!isBeingTyped) showNumber(this.field, value ?? "");
+    if (!isBeingTyped) showNumber(this.field, compact(value));
     this.track.value = value ?? resting;
     this.element.classList.toggle("unset", value === null);
   }
@@ -107,7 +116,11 @@ export class Slider {
   }
 
   #type() {
-    if (this.onClear && !this.field.value.trim()) return this.onClear();
+    const word = this.field.value.trim();
+    if (this.words.includes(word)) {
+      this.show(null, this.value);
+      return this.onWord(word);
+    }
     const complaint = (value) => (this.isWhole && !Number.isInteger(value) ? "Type a whole number." : "");
     const value = numberIn(this.field, complaint);
     if (value === null) return;
