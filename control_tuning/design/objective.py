@@ -15,7 +15,7 @@ from control_tuning.model.controller import TF
 from control_tuning.model.limits import Limit
 from control_tuning.model.loop import Loop
 from control_tuning.simulate import traces
-from control_tuning.simulate.simulator import SEARCH, UNSATURATED, Outcome, Simulator
+from control_tuning.simulate.simulator import CLOSE_SEARCH, SEARCH, UNSATURATED, Accuracy, Outcome, Simulator
 from eqsolve.core.arrays import Floats
 
 _BETWEEN_STEPS = 1.005  # leaves room for the sizes of step that are not simulated
@@ -88,7 +88,7 @@ class LoopObjective:
         self._cost = cost
         self._space = space
         self.use_screen(COARSE)
-        self._simulator = Simulator(loop, SEARCH)
+        self.use_simulation(SEARCH)
         self._whole_response = cost if isinstance(cost, ResponseCost) else None
         # The smaller steps whose overshoot counts too, as shares of the loop's step.
         self.shares = [UNSATURATED] if loop.saturates else []
@@ -96,6 +96,9 @@ class LoopObjective:
     def use_screen(self, per_decade: int) -> None:
         space = self._space
         self._screen = Screen(self._loop.process, space.integral, space.low, space.high, per_decade)
+
+    def use_simulation(self, accuracy: Accuracy) -> None:
+        self._simulator = Simulator(self._loop, accuracy)
 
     def horizon_costs(self, rows: Floats) -> Floats:
         assert isinstance(self._cost, HorizonCost)
@@ -203,6 +206,10 @@ class Objective:
     def use_fine_screen(self) -> None:
         for loop in self.loops:
             loop.use_screen(FINE)
+
+    def use_close_simulation(self) -> None:
+        for loop in self.loops:
+            loop.use_simulation(CLOSE_SEARCH)
 
     def _counted_rows(self, points: Floats) -> Floats:
         self.evaluations += len(points)

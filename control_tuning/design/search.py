@@ -13,6 +13,7 @@ from control_tuning.design.minimiser import Minimiser, Settings
 from control_tuning.design.objective import Aim, Objective
 from control_tuning.design.score import Score, Tier
 from control_tuning.design.space import LogSpace, space_for
+from control_tuning.model.controller import PID
 from control_tuning.model.forms import Meaning
 from control_tuning.model.limits import Limit
 from control_tuning.model.loop import UNLIMITED, Loop
@@ -31,6 +32,7 @@ _CONFIRMING_ROUNDS = 5
 _NEAR_MISS = 0.01  # a larger excess shows that the screen's grid missed something
 _OVERCORRECTION = 1.5  # a limit that was missed is tightened by this multiple of the miss,
 _MOST_CORRECTION = 0.05  # but by no more than this share
+_BACKING_OFF = (0.002, 0.005, 0.01, 0.02, 0.04, 0.08)  # shares of the gains
 
 
 @dataclass(frozen=True)
@@ -93,7 +95,7 @@ class Search:
 
     def run(self) -> Attempt:
         with np.errstate(all="ignore"):
-            found = self._unchecked() or self._over_all_steps()
+            found = self._unchecked() or self._backed_off(self._over_all_steps())
         if found.stable:
             self._concede(found)
             if isinstance(self._space, LogSpace) and self._space.is_at_top(self._minimiser.point):
@@ -194,7 +196,7 @@ class Search:
                 break
             nearly = found.stable and all(found.excess(limit) < _NEAR_MISS for limit in self._limits)
             if attempt == 0 and not nearly:
-                self._objective.use_fine_screen()
+                self._look_closer(found)
                 self._minimise(self._limits)
                 continue
             for k, limit in enumerate(self._limits):
@@ -202,6 +204,24 @@ class Search:
                     correction = min(_OVERCORRECTION * found.excess(limit), _MOST_CORRECTION)
                     held[k] = _tightened(held[k], correction + _SLACK * 2**attempt)
             self._minimiser.nudge(Aim(held))
+        return found
+
+    def _look_closer(self, found: WorstCase) -> None:
+        self._objective.use_fine_screen()
+        overshoots = [limit for limit in self._limits if limit.name == "overshoot"]
+        if found.stable and any(found.excess(limit) > _MOST_CORRECTION for limit in overshoots):
+            self._objective.use_close_simulation()
+
+    def _backed_off(self, found: WorstCase) -> WorstCase:
+        """A limit of no overshoot cannot be tightened, so the last trace of one is met with lower gains."""
+        broken = [limit.name for limit in self._limits if found.stable and not found.meets(limit)]
+        if broken != ["overshoot"] or not isinstance(self._space, LogSpace):
+            return found
+        for share in _BACKING_OFF:
+            (row,) = self._space.rows(self._space.lowered(self._minimiser.point, share)[None])
+            gentler = assess(self._task, PID(*row))
+            if gentler.stable and gentler.meets_all(self._limits):
+                return gentler
         return found
 
     def _concede(self, found: WorstCase) -> None:

@@ -138,6 +138,11 @@ class LogSpace(Space):
     def _decode(self, coordinates: Floats) -> Floats:
         return np.exp(coordinates) * self._units
 
+    def lowered(self, point: Floats, share: float) -> Floats:
+        """The gains fall by about this share, and ki by twice that, so the integral time grows too."""
+        drops = [2 * share if column == KI else share for column in self.gains]
+        return point - np.pad(drops, (0, len(self.weights)))
+
     def is_at_top(self, point: Floats) -> bool:
         """Whether any gain is as high as this space allows."""
         _, highest = self.bounds.T

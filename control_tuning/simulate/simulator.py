@@ -42,6 +42,8 @@ class Accuracy(NamedTuple):
 
 
 SEARCH = Accuracy(step=0.1, delay_steps=64, tolerance=3e-3, rows=10_000, finest_sample=0.01)
+# For a search that has missed a sharp peak, as a derivative's kick makes after a dead time.
+CLOSE_SEARCH = Accuracy(step=0.01, delay_steps=256, tolerance=3e-4, rows=50_000, finest_sample=0.01)
 REPORT = Accuracy(
     step=2e-4, delay_steps=2048, tolerance=2e-5, rows=1_000_000, finest_sample=0.0, resolves_fastest=True
 )

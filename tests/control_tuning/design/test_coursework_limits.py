@@ -1,3 +1,5 @@
+from collections import deque
+
 import control
 import numpy as np
 import pytest
@@ -55,3 +57,21 @@ def test_a_slow_integral_is_noted_with_the_option_that_helps():
     plain, weighted = (tune("1/(s^2(s+1))", setpoint_weights=flag) for flag in (False, True))
     assert "integral slow" in " ".join(plain.notes) and "integral slow" not in " ".join(weighted.notes)
     assert weighted.load_iae < plain.load_iae / 10
+
+
+@pytest.mark.parametrize(("ms", "overshoot"), [(2, 10), (2, 1), (1.8, 0)])
+def test_a_sharp_peak_after_the_dead_time_is_kept_within_the_limit(ms, overshoot):
+    tuning = tune("exp(-2s)/(10s+1)", ms=ms, overshoot=overshoot)
+    assert tuning.feasible
+
+    h = 0.002  # Euler's method, with the dead time as a queue
+    gains, queue, outputs = tuning.gains, deque([0.0] * round(2 / h)), [0.0]
+    integral = filtered = 0.0
+    for _ in range(30_000):
+        error = 1 - outputs[-1]
+        slope = (error - filtered) / gains.tf
+        queue.append(gains.kp * error + gains.ki * integral + gains.kd * slope)
+        integral += h * error
+        filtered += h * slope
+        outputs.append(outputs[-1] + h * (queue.popleft() - outputs[-1]) / 10)
+    assert 100 * (max(outputs) - 1) == pytest.approx(overshoot, abs=0.2)
