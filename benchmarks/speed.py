@@ -284,7 +284,7 @@ def memory():
     hardest = next(case for case in cases("systems") if case["name"] == "ibex_brent8")
     ranges = [f"{low} <= {name} <= {high}" for name, (low, high) in hardest["bounds"].items()]
     jobs = {"The system with the most roots": ["-m", "eqsolve", *hardest["equations"], *ranges]}
-    endless = ["-m", "eqsolve", "sin(x)/x = 1"]
+    endless = ["-m", "eqsolve", "tan(1/x)*cos(1/x) = 2 + x*y; sin(1/y) = x; 0 < x, y < 1"]
     for seconds in ("5", "40"):
         jobs[f"A search that cannot finish, for {seconds} s"] = [*endless, "--time-limit", seconds]
     jobs["The servo"] = ["-m", "control_tuning", "--preset", "servo"]
