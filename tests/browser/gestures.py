@@ -32,8 +32,7 @@ def downloaded(page, name):
 
 def traces(page, key):
     """The curves that Plotly has drawn, by name."""
-    page.locator(f"#plot-{key}").scroll_into_view_if_needed()  # plots are drawn as they come into view
-    page.wait_for_selector(f"#plot-{key} .main-svg")
+    page.wait_for_selector(f"#plot-{key} .area[aria-busy=false]")  # plots out of sight are drawn last
     drawn = "area => area._fullData.map(({name, x, y}) => [name, {x: Array.from(x), y: Array.from(y)}])"
     return dict(page.eval_on_selector(f"#plot-{key} .area", drawn))
 

@@ -71,6 +71,7 @@ export class Plot {
     if (titles(chart) !== titles(this.chart)) this.#zoom = {};
     this.chart = chart;
     this.isOutdated = true;
+    this.area.ariaBusy = "true"; // which hides the old curves until the new ones are drawn
     this.title.textContent = this.area.ariaLabel = chart.title ?? "";
     this.message.textContent = chart.message ?? "";
     const previous = this.previous ? [{ label: "previous", line: FAINT_LINE }] : [];
@@ -79,6 +80,7 @@ export class Plot {
 
   draw() {
     this.isOutdated = false;
+    this.area.ariaBusy = "false";
     const hasColourBar = this.chart.data.some((trace) => trace.marker?.colorbar);
     const margin = { l: 58, r: hasColourBar ? 80 : 12, t: 6, b: 40 };
     const layout = styled(this.chart.layout, this.area, margin);
