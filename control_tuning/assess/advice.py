@@ -24,7 +24,7 @@ from eqsolve.core.arrays import Floats
 
 _ON_BORDER = 1e-9  # a pole with less damping than this is not stable
 _CANCELS = 1e-6  # the relative distance at which a zero cancels a pole
-FRAGILE_MS = 2.0
+_FRAGILE = 2.0  # Ms
 _MORE_OVERSHOOT = 0.5  # percentage points
 _AT_WALL = 1e-3  # of a gain's range
 _SLOW_SAMPLING = 0.3  # crossover times sample time; the hold then costs about 9 degrees
@@ -95,8 +95,8 @@ def _on_stable_loop(
         yield notes.WeightsMayHelp()
     if searched and task.box is not None:
         yield from _on_box(task, task.box, gains)
-    if figures.ms > FRAGILE_MS:
-        yield notes.Fragile(FRAGILE_MS)
+    if figures.ms > _FRAGILE:
+        yield notes.Fragile(_FRAGILE)
     if searched and isinstance(task.cost, ResponseCost) and abs(figures.steady_state_error) > 0:
         yield notes.SteadyError(OFFSET_TIME)
     default_bandwidth = any(limit.name == "bandwidth" and not limit.stated for limit in limits)

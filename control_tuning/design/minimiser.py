@@ -74,7 +74,10 @@ class Minimiser:
 
     @property
     def gains(self) -> PID:
-        (row,) = self._space.rows(self.point[None])
+        return self.gains_at(self.point)
+
+    def gains_at(self, point: Floats) -> PID:
+        (row,) = self._space.rows(point[None])
         return PID(*row)
 
     def minimise(self, aim: Aim) -> Score:

@@ -13,7 +13,6 @@ from control_tuning.design.minimiser import Minimiser, Settings
 from control_tuning.design.objective import Aim, Objective
 from control_tuning.design.score import Score, Tier
 from control_tuning.design.space import LogSpace, space_for
-from control_tuning.model.controller import PID
 from control_tuning.model.forms import Meaning
 from control_tuning.model.limits import Limit
 from control_tuning.model.loop import UNLIMITED, Loop
@@ -218,8 +217,8 @@ class Search:
         if broken != ["overshoot"] or not isinstance(self._space, LogSpace):
             return found
         for share in _BACKING_OFF:
-            (row,) = self._space.rows(self._space.lowered(self._minimiser.point, share)[None])
-            gentler = assess(self._task, PID(*row))
+            lower = self._space.lowered(self._minimiser.point, share)
+            gentler = assess(self._task, self._minimiser.gains_at(lower))
             if gentler.stable and gentler.meets_all(self._limits):
                 return gentler
         return found

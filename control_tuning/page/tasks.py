@@ -16,7 +16,6 @@ from eqsolve.shell.web import answers
 from eqsolve.shell.web.answers import Job, Outcome, Reply, Task, Tone
 from eqsolve.shell.web.state import TEXT, as_argv, command_line, options_of
 
-_PARSER = TOOL.make_parser()
 _ONLY_FOR_A_SEARCH = ("--method", "--setpoint-weights", "--compare", "--runs", "--steps")
 _WARMING_STATES = (TOOL.examples[0].state, {**TOOL.examples[0].state, "sample-time": "0.5"})
 
@@ -37,7 +36,7 @@ def _options(job: Job) -> list[Option]:
 
 
 def _arguments(job: Job) -> argparse.Namespace:
-    arguments = _PARSER.read(as_argv(_options(job)))
+    arguments = TOOL.parser.read(as_argv(_options(job)))
     text = "" if job.log else job.state.get(TEXT, "")
     arguments.plant = [text] if text.strip() else []
     calls.check(arguments)
@@ -49,7 +48,7 @@ def _outcome(job: Job) -> Outcome:
     arguments = _arguments(job)
     text = "".join(arguments.plant)
     result, _ = calls.result_for(logs.fit_of(job.log, arguments) if job.log else text or None, arguments)
-    return Outcome(result, command_line(_PARSER.prog, text, _options(job)), arguments.steps)
+    return Outcome(result, command_line(TOOL.parser.prog, text, _options(job)), arguments.steps)
 
 
 def _tone(result: Any) -> Tone:

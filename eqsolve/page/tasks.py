@@ -15,7 +15,6 @@ from eqsolve.shell.web import answers
 from eqsolve.shell.web.answers import Frame, Job, Outcome, Reply, Task, Tone
 from eqsolve.shell.web.state import TEXT, as_argv, command_line, options_of
 
-_PARSER = TOOL.make_parser()
 _MOST_AXES = 2
 _WARMING_EXAMPLES = 5  # these use all the usual kernels
 
@@ -24,9 +23,9 @@ _WARMING_EXAMPLES = 5  # these use all the usual kernels
 def _outcome(job: Job) -> Outcome:
     text = job.state.get(TEXT, "")
     options = options_of(TOOL, job.state)
-    arguments = _PARSER.read(as_argv(options))
+    arguments = TOOL.parser.read(as_argv(options))
     result = call_for(text, arguments).run()
-    return Outcome(result, command_line(_PARSER.prog, text, options), arguments.steps)
+    return Outcome(result, command_line(TOOL.parser.prog, text, options), arguments.steps)
 
 
 def _tone(result: Any) -> Tone:
@@ -77,7 +76,7 @@ def _answer(job: Job) -> Reply:
 
 
 def _python(job: Job) -> Reply:
-    arguments = _PARSER.read(as_argv(options_of(TOOL, job.state)))
+    arguments = TOOL.parser.read(as_argv(options_of(TOOL, job.state)))
     return answers.download("roots.py", script_for(call_for(job.state.get(TEXT, ""), arguments).run))
 
 

@@ -1,14 +1,10 @@
 // The sliders of a controller's settings. Moving one sets --gains, so the loop is judged and not tuned.
 
 import { byId } from "./dom.js";
-import { Slider, endsAround, endsIn } from "./slider.js";
+import { Slider, endsAround, endsIn, rangeKey } from "./slider.js";
 
 const REACH = 3; // a slider first reaches this many times its setting
 const WEIGHT_ENDS = [0, 1];
-
-function rangeKey(name) {
-  return `range.${name}`;
-}
 
 function hasSlider(setting) {
   return !setting.isDirection && Number.isFinite(Number(setting.value));

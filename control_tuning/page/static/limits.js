@@ -1,7 +1,7 @@
 // The sliders of the limits. Moving one tunes the loop again; an empty field gives the default.
 
 import { byId } from "./dom.js";
-import { Slider, endsAround, endsIn, showNumber } from "./slider.js";
+import { Slider, endsAround, endsIn, rangeKey, showNumber } from "./slider.js";
 
 const REACH = 2; // without ends of its own, a slider reaches this many times the figure
 const LIFTED = "inf";
@@ -14,10 +14,6 @@ export const LIMITS = [
   { key: "settling", label: "Settling time ≤", unit: "s" },
   { key: "bandwidth", label: "Bandwidth ≤", unit: "rad/s", hasDefault: true },
 ];
-
-function rangeKey(limit) {
-  return `range.${limit.key}`;
-}
 
 export class Limits {
   constructor(page) {
@@ -45,7 +41,7 @@ export class Limits {
     byId("limits-card").hidden = false;
     for (const [limit, slider] of this.sliders) {
       const { limit: value, reached, binds } = figures[limit.key];
-      const ends = endsIn(this.page.state[rangeKey(limit)]) ?? limit.ends;
+      const ends = endsIn(this.page.state[rangeKey(limit.key)]) ?? limit.ends;
       const size = value ?? reached;
       if (ends || size || !slider.ends) slider.setEnds(ends ?? endsAround(size || 1, REACH));
       slider.show(value, reached ?? slider.ends[1]);
@@ -63,9 +59,9 @@ export class Limits {
       unit: limit.unit,
       words: limit.hasDefault ? ["", LIFTED] : [""],
       onMove: (value, continues) => {
-        retune({ [limit.key]: String(value), [rangeKey(limit)]: slider.ends.join() }, { continues });
+        retune({ [limit.key]: String(value), [rangeKey(limit.key)]: slider.ends.join() }, { continues });
       },
-      onEnds: (ends) => this.page.keep({ [rangeKey(limit)]: ends.join() }),
+      onEnds: (ends) => this.page.keep({ [rangeKey(limit.key)]: ends.join() }),
       onWord: (word) => retune({ [limit.key]: word }),
     });
     slider.field.placeholder = "none";

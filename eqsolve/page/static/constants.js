@@ -1,15 +1,10 @@
 // The constants' sliders. The server cuts the text into pieces, and a slider replaces its piece.
 
 import { button, byId } from "./dom.js";
-import { Slider, endsAround, endsIn } from "./slider.js";
+import { Slider, endsAround, endsIn, rangeKey, tidy } from "./slider.js";
 
 const REACH = 2; // a slider first reaches this many times its constant
 const SWEEP_VALUES = 41;
-const DIGITS = 12;
-
-function rangeKey(name) {
-  return `range.${name}`;
-}
 
 function firstEnds({ value, isWhole }) {
   const [low, high] = endsAround(value, REACH);
@@ -106,7 +101,7 @@ export class Constants {
 
   #sweep(row) {
     const { name, sweep } = row.constant;
-    const [low, high] = row.slider.ends.map((end) => Number((end * sweep.factor).toPrecision(DIGITS)));
+    const [low, high] = row.slider.ends.map((end) => tidy(end * sweep.factor));
     const range = `${name}=${low}:${high}:${SWEEP_VALUES} ${sweep.unit}`.trim();
     this.page.change({ ...this.page.changesFor("sweep", range), ...this.#endsOf(row) });
   }

@@ -46,7 +46,7 @@ def _refuse_those_not_on_a_page(options: Iterable[Option]) -> None:
 
 
 def from_command(tool: Tool, text: str, argv: Sequence[str]) -> dict[str, str]:
-    _, typed = tool.make_parser().split(argv)
+    _, typed = tool.parser.split(argv)
     options = [option for option in typed if option.flag not in _TAKEN_AT_LAUNCH]
     _refuse_those_not_on_a_page(options)
     state = {TEXT: text}
@@ -63,7 +63,7 @@ def from_command(tool: Tool, text: str, argv: Sequence[str]) -> dict[str, str]:
 
 def options_of(tool: Tool, state: State) -> list[Option]:
     """The controls come last, and so override the same option typed under `MORE`."""
-    parser = tool.make_parser()
+    parser = tool.parser
     try:
         words = shlex.split(state.get(MORE, ""))
     except ValueError:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple, TypeAlias
 
@@ -30,3 +31,7 @@ class Tool:
     most_upload_bytes: int = 0
     # Whether plain Python may answer while the kernels are still being compiled.
     can_interpret: Callable[[State], bool] = lambda state: False
+
+    @cached_property
+    def parser(self) -> Parser:
+        return self.make_parser()

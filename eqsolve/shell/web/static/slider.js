@@ -7,7 +7,7 @@ const DIGITS = 12; // enough to hide the rounding of binary fractions
 const SMALLEST_PLAIN = 1e-3; // more leading zeros would not fit in a field
 const NUMBER = /^[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?$/i;
 
-function tidy(value) {
+export function tidy(value) {
   return Number(value.toPrecision(DIGITS));
 }
 
@@ -16,7 +16,7 @@ function roundNumbersNear(size) {
   return [1, 2, 5, 10].map((digit) => tidy(digit * power));
 }
 
-export function roundedUp(size) {
+function roundedUp(size) {
   return roundNumbersNear(size).find((round) => round >= tidy(size));
 }
 
@@ -29,6 +29,11 @@ export function endsAround(value, times) {
   if (value === 0) return [-1, 1];
   const far = roundedUp(Math.abs(value) * times);
   return value > 0 ? [0, far] : [-far, 0];
+}
+
+// Where a page's state keeps a slider's ends.
+export function rangeKey(name) {
+  return `range.${name}`;
 }
 
 export function endsIn(text) {
